@@ -32,8 +32,7 @@ int check_command(const Invocation& invocation) {
   const Console& console = invocation.console;
   const Input input = read_arguments(invocation);
   const Settings& settings = input.settings;
-  const EnginePlan plan = plan_engine(settings, comm.size());
-  require_memory(settings, plan, comm);
+  const EnginePlan plan = plan_run(settings, comm);
   report_on_input(input, console);
   if (const std::string warning = disk_warning(settings); !warning.empty()) console.warn(warning);
   const std::string outlook = folder_outlook(invocation, settings);

@@ -128,8 +128,7 @@ int run_command(const Invocation& invocation) {
   const Console& console = invocation.console;
   const Input input = read_arguments(invocation);
   const Settings& settings = input.settings;
-  const EnginePlan plan = plan_engine(settings, comm.size());
-  require_memory(settings, plan, comm);
+  const EnginePlan plan = plan_run(settings, comm);
   const RunFolder folder(settings.output.dir);
   folder.require_usable(comm);
 

@@ -122,7 +122,7 @@ int tune_command(const Invocation& invocation) {
   const Input input = read_arguments(reading);
   const Settings& given = input.settings;
   const Model& model = given.model;
-  require_memory(given, plan_engine(given, invocation.comm.size()), invocation.comm);
+  plan_run(given, invocation.comm);
   drop_undefined(options.goal, model);
   for (const std::string& notice : input.notices) invocation.console.notice(notice);
   const std::vector<Scheme> schemes = candidates(reading, given, options);

@@ -5,6 +5,7 @@
 
 #include "support/catch.hpp"
 #include "support/scratch_folder.hpp"
+#include "support/system.hpp"
 
 namespace dissipa {
 
@@ -25,6 +26,19 @@ TEST_CASE("the memory limit is the tightest of a control group and its ancestors
   put("proc/self/cgroup", "5:cpu,cpuacct:/other\n4:memory:/job\n");
   put("sys/fs/cgroup/memory/job/memory.limit_in_bytes", "3000\n");
   CHECK(control_group_memory(root / "") == 3000);
+}
+
+TEST_CASE("more particles than a rank can number are refused, until there are ranks enough") {
+  Settings settings = test::System({1000, 1000, 1000}, 2).settings;
+  settings.model.species[0].count = 3'000'000'000;
+  CHECK_THROWS_WITH(require_countable(settings, 29),
+                    "system.particles: each rank would hold 1.03e+08 particles, but can index only "
+                    "1e+08; use more ranks");
+  CHECK_NOTHROW(require_countable(settings, 30));
+  settings.model.species[0].count = (std::int64_t{1} << 39) + 1;
+  CHECK_THROWS_WITH(
+      require_countable(settings, 1 << 30),
+      "system.particles: with 2 species, at most 549755813888 particles are possible");
 }
 
 }  // namespace dissipa

@@ -15,6 +15,15 @@ double memory_per_rank(const Settings& settings, const EnginePlan& plan, int ran
 /// Throws an InputError if the ranks of some node need more memory than it allows. Collective.
 void require_memory(const Settings& settings, const EnginePlan& plan, const Communicator& comm);
 
+/// The mean number of pairs within reach, for each particle.
+double pairs_per_particle(const Settings& settings);
+
+/// Throws an InputError if the particles, or a rank's share of them, are too many to number.
+void require_countable(const Settings& settings, int ranks);
+
+/// The engine's plan, or an InputError if the system does not fit these ranks. Collective.
+EnginePlan plan_run(const Settings& settings, const Communicator& comm);
+
 /// Bytes for the whole run, without compression.
 struct DiskNeeds {
   explicit DiskNeeds(const Settings& settings);
