@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "dissipa/app/engine_dispatch.hpp"
+#include "dissipa/app/resources.hpp"
 #include "dissipa/core/error.hpp"
-#include "dissipa/core/exact_math.hpp"
 #include "dissipa/domain/decomposition.hpp"
 
 DISSIPA_DECLARE_ENGINE(soft_repulsion)
@@ -25,29 +25,6 @@ VectorUnit choose_vector_unit(VectorUnit wanted) {
   return wanted;
 }
 
-double pairs_per_particle(const Settings& settings) {
-  const double reach = pair_reach(settings);
-  return 2 * kPi / 3 * settings.model.density() * reach * reach * reach;
-}
-
-/// The noise takes tags of 40 bits, and a rank counts its particles and pairs in 32.
-void require_countable(const Settings& settings, double particles_per_rank) {
-  const std::int64_t most = kMaxParticles >> species_bits(settings.model);
-  if (settings.model.particle_count() > most) {
-    throw InputError(
-        fmt::format("system.particles: with {} species, at most {} particles are possible",
-                    settings.model.species.size(), most));
-  }
-  const double most_per_rank =
-      std::min<double>(kMaxParticlesPerRank, 1.5e9 / pairs_per_particle(settings));
-  if (particles_per_rank > most_per_rank) {
-    throw InputError(
-        fmt::format("system.particles: each rank would hold {:.3g} particles, but can index only "
-                    "{:.3g}; use more ranks",
-                    particles_per_rank, most_per_rank));
-  }
-}
-
 /// The arrays of the domain, the forces and the hungriest integrator, with room to grow.
 double bytes_per_particle(const Settings& settings) {
   const Model& model = settings.model;
@@ -66,8 +43,7 @@ EngineFactory dispatching_factory(const std::string& name, EngineMaker* avx512, 
                                   EngineMaker* portable) {
   return {name, [=](const Settings& settings, Configuration configuration, const Topology& topology,
                     const Communicator& comm) {
-            require_countable(settings,
-                              static_cast<double>(settings.model.particle_count()) / comm.size());
+            require_countable(settings, comm.size());
             VectorUnit unit = VectorUnit::portable;
             comm.agree([&] { unit = choose_vector_unit(settings.execution.vectors); });
             EngineMaker* make = unit == VectorUnit::avx512 ? avx512

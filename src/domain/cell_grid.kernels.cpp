@@ -38,7 +38,6 @@ CellGrid make_cell_grid(const Settings& settings, const Decomposition& decomposi
     grid.reach[axis] = decomposition.reach(axis);
     grid.is_tight = grid.is_tight || length[axis] / quantum < 2.0 * (grid.coarse_reach + 4);
   }
-  grid.last[3] = ~0U;
   grid.is_periodic_in_z = decomposition.is_periodic(2);
   grid.row_stride = grid.size[0] + 2 * CellGrid::kBinsPerReach;
   grid.leaving_bin = grid.row_start(0, grid.size[2]) + grid.row_stride;

@@ -17,9 +17,9 @@ void CellSort::count_more(const Particles& particles, Index first, Index end) {
   Index* counts = start_.data();
   Index* leavers = leavers_.data();
   const bool concurrent = is_concurrent();
-  // Two loops: one long chain for each particle would leave the core waiting.
-  for_each(
-      "bin", end - first, KOKKOS_LAMBDA(Index i) { bins[i] = grid.bin_of(sites[i]); });
+  for_each_pack(
+      "bin", end - first,
+      KOKKOS_LAMBDA(Index i) { store(grid.bin_of(load_records(sites + i)), bins + i); });
   for_each(
       "count", end - first, KOKKOS_LAMBDA(Index i) {
         const Index bin = bins[i];
@@ -55,16 +55,18 @@ void CellSort::finish(Particles& particles, Index appended, bool with_slots, boo
         look_ahead(sorted + to + 48);
         const Long4 position = state[i].position;
         const Long4 momentum = state[i].momentum;
-        const Word4 site = site_at(position);
-        const Word4 coarse = scale_down((site - grid.origin) >> 1U, grid.coarse_scale);
         sorted[to].position = position;
         sorted[to].momentum = momentum;
-        sites[to] = site;
+        sites[to] = site_at(position);
         bins[to] = bin;
-        coarse_x[to] = coarse[0] & 0xFFFFU;
-        coarse_yz[to] = (coarse[1] & 0xFFFFU) | coarse[2] << 16U;
         if (slots != nullptr) slots[to] = static_cast<Index>(momentum[3]);
         if (sorted_carried != nullptr) sorted_carried[to] = carried[i];
+      });
+  for_each_pack(
+      "coarse sites", staying, KOKKOS_LAMBDA(Index i) {
+        const Four<Word> coarse = grid.scaled(load_records(sites + i), grid.coarse_scale);
+        store(coarse.x & 0xFFFFU, coarse_x + i);
+        store((coarse.y & 0xFFFFU) | coarse.z << 16U, coarse_yz + i);
       });
   std::swap(particles.state, spare_state_);
   if (with_carried) std::swap(particles.carried, spare_carried_);

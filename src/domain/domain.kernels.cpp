@@ -23,6 +23,11 @@ bool needs_pairs(const Settings& settings) {
          (integrator != Integrator::gjf && settings.model.largest(&PairCoefficients::gamma) > 0);
 }
 
+/// With a margin for the rounding of the exact test.
+std::uint32_t sites_in_wall_layer(double share_of_height) {
+  return static_cast<std::uint32_t>(std::min(share_of_height * 1.001, 0.5) * 0x1p32);
+}
+
 void keep_high_tags(Word4* high_tags, const State* state, Index count) {
   for_each(
       "high tags", count, KOKKOS_LAMBDA(Index i) {
@@ -59,6 +64,7 @@ Bodies Domain::bodies() const {
   return {particles.state.data(),
           particles.sites.data(),
           particles.species.data(),
+          particles.count,
           (1U << particles.tag_shift) - 1,
           particles.faults.data(),
           global.step,
@@ -91,7 +97,6 @@ Mover Domain::begin_drift(Duration duration) {
   const auto single = [](double x) { return static_cast<float>(x); };
   return {
       bodies(),
-      particles.sites.data(),
       slot_sites_,
       to_float4(to_coordinates / length[0], to_coordinates / length[1], to_coordinates / length[2]),
       to_float4(move_limit_[0] / dt, move_limit_[1] / dt, move_limit_[2] / dt),
@@ -102,6 +107,7 @@ Mover Domain::begin_drift(Duration duration) {
           ? static_cast<std::uint64_t>(lees_edwards_offset(model(), dt, half_steps_))
           : 0,
       image_velocity(),
+      model().walls ? sites_in_wall_layer(wall_friction_.layer / length[2]) : 0,
       {{single(walls.lower_velocity), single(walls.upper_velocity)},
        {single(walls.lower_velocity * to_coordinates / length[0]),
         single(walls.upper_velocity * to_coordinates / length[0])},
@@ -117,14 +123,14 @@ Mover Domain::begin_drift(Duration duration) {
       single(global.momentum_unit / dt * tally_scale_)};
 }
 
-bool Domain::rebuild(bool keep_carried) {
-  if (!has_moved_) return false;
+void Domain::rebuild(bool keep_carried) {
+  if (!has_moved_) return;
   has_moved_ = false;
   const InPhase timed(clock, Phase::sort);
   const Index leaving = sort_.count(particles);
   const Index arrived = migration_partners_.empty() ? 0 : migrate(leaving, keep_carried);
   sort_.finish(particles, arrived, bond_graph() != nullptr, keep_carried);
-  if (!has_pairs_) return true;
+  if (!has_pairs_) return;
 
   if (halo_.exists()) {
     clock.enter(Phase::exchange);
@@ -143,7 +149,6 @@ bool Domain::rebuild(bool keep_carried) {
     keep_high_tags(high_tags.records, particles.state.data(), particles.count);
     share(high_tags);
   }
-  return true;
 }
 
 void Domain::share(const Shared& shared) {

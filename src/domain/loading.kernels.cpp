@@ -42,6 +42,7 @@ std::vector<SpeciesConstants> species_constants(const Model& model, double unit)
          static_cast<float>(species.mass),
          std::llrint(species.mass * model.flow.shear_rate * model.box.length[2] / unit)});
   }
+  constants.resize(std::size_t{1} << species_bits(model));
   return constants;
 }
 

@@ -1,4 +1,4 @@
-#include "dissipa/domain/pair_collectors.hpp"
+#include "dissipa/domain/pack_collector.hpp"
 
 DISSIPA_KERNELS_BEGIN
 
@@ -76,17 +76,19 @@ struct InteriorSearch {
     const std::size_t bins = grid.size[0];
     const auto period = static_cast<std::uint32_t>(grid.coarse_period[0]);
     if (grid.wraps[0] && from < kBinReach) {
+      DISSIPA_UNROLL
       for (int k = 1; k < 5; ++k) {
         collector.add(rows.start[k][from + bins], rows.start[k][grid.row_stride],
                       {0 - period, rows.shift[k]});
       }
     }
     if (grid.wraps[0] && to > bins + kBinReach) {
+      DISSIPA_UNROLL
       for (int k = 0; k < 5; ++k) {
         collector.add(rows.start[k][0], rows.start[k][to - bins], {period, rows.shift[k]});
       }
     }
-    collector.template end<CellGrid::kUsualCandidates>();
+    collector.end_later();
   }
 };
 
@@ -175,9 +177,10 @@ struct FillSegment {
     Bundler bundler(segments[k]);
 #if defined(DISSIPA_FOR_AVX512) || defined(DISSIPA_FOR_AVX2)
     if (!test.is_tight) {
-      Candidates candidates;
+      Candidates candidates[2];
       PackCollector collector(test, candidates, bundler);
       search.part(k, parts, collector);
+      collector.finish();
       segments[k] = bundler.finish();
       return;
     }
@@ -251,7 +254,8 @@ void fill_segments(PairList::Segments& list, Index parts, Index probes, const Se
     for (const PairSegment& segment : segments) fits = fits && segment.fits();
   }
   for (Index k = 0; k < parts; ++k) {
-    segments[k].kept = list.storage[k].kept.fit(std::size_t{kept_per_pair} * segments[k].count);
+    segments[k].kept =
+        list.storage[k].kept.fit(std::size_t{kept_per_pair} * (segments[k].count + 2 * kWidth));
   }
 }
 

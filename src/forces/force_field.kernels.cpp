@@ -34,9 +34,7 @@ float ForceField::noise_amplitude() const {
 }
 
 Friction ForceField::friction(const Float4* velocities, double duration) const {
-  return {{},
-          velocities,
-          static_cast<float>(-duration / domain_.global.momentum_unit),
+  return {velocities, static_cast<float>(-duration / domain_.global.momentum_unit),
           domain_.image_velocity()};
 }
 

@@ -59,9 +59,6 @@ PairTable PairTables::current() {
     table_.exclusions = exclusions_.mirror(graph->exclusions);
     table_.exclusion_width = static_cast<Index>(graph->exclusion_width());
   }
-  table_.is_plain = table_.a.table == nullptr && table_.inverse_cutoff.table == nullptr &&
-                    table_.range_squared.table == nullptr && table_.root_gamma.table == nullptr &&
-                    table_.exclusion_width == 0;
   return table_;
 }
 

@@ -4,10 +4,8 @@ DISSIPA_KERNELS_BEGIN
 
 /// f^D dt + xi/2, where xi is the random impulse that the pair has kept.
 struct FrictionAndHalfNoise : Friction {
-  DISSIPA_INLINE Vec operator()(const Own& own, const PairBlock& block, const Scratch& /*scratch*/,
-                                Tally& /*tally*/) const {
-    const Vec g = block.weight();
-    return g * fused(approach(own, block, g), splat(factor), block.noise() * 0.5F);
+  DISSIPA_INLINE Vec operator()(Real approach, const PairBlock& block, Tally& /*tally*/) const {
+    return block.weight() * fused(approach, splat(factor), block.noise() * 0.5F);
   }
 };
 
@@ -26,11 +24,11 @@ class Aboba final : public Stepper {
     domain.rebuild();
 
     const Bodies bodies = domain.bodies();
-    Word4* impulse = domain.field(impulse_);
-    Float4* v = domain.field(velocity_);
+    const Field<Word4> impulse = domain.field(impulse_);
+    const Field<Float4> v = domain.field(velocity_);
     forces.conservative_and_noise(impulse, domain.step() + 1, 0.25F);
-    domain.for_each_particle(
-        "velocity for friction", KOKKOS_LAMBDA(Index i) {
+    domain.for_each_group(
+        "velocity for friction", KOKKOS_LAMBDA(Group i) {
           v[i] = bodies.velocity(i) + bodies.per_mass(i, impulse[i]);
           impulse[i] = impulse[i] + impulse[i];  // f^C dt + xi/2
         });

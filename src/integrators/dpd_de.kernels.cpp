@@ -25,18 +25,18 @@ class DpdDe final : public Stepper {
     const Bodies bodies = domain.bodies();
     const float half_dt = dt / 2;
     const std::int64_t now = domain.half_steps();
-    Float4* v = domain.field(velocity_);
-    Word4* impulse = domain.field(impulse_);  // C, then C + R, then C + R + D
-    Word4* midpoint = domain.field(midpoint_);
-    Float4* trial = domain.field(trial_);
+    const Field<Float4> v = domain.field(velocity_);
+    const Field<Word4> impulse = domain.field(impulse_);  // C, then C + R, then C + R + D
+    const Field<Word4> midpoint = domain.field(midpoint_);
+    const Field<Float4> trial = domain.field(trial_);
 
     // s = r + v dt/2 + (f^C + f^D(r, v)) dt^2/4m
-    Word4* friction = domain.zeroed(friction_);
+    const Field<Word4> friction = domain.zeroed(friction_);
     forces.add_friction(friction, v, dt, 0);
-    domain.for_each_particle(
-        "midpoints", KOKKOS_LAMBDA(Index i) {
-          const Float4 half_c = bodies.per_mass(i, impulse[i]) * 0.5F;
-          const Float4 base = v[i] + half_c;
+    domain.for_each_group(
+        "midpoints", KOKKOS_LAMBDA(Group i) {
+          const Float4s half_c = bodies.per_mass(i, impulse[i]) * 0.5F;
+          const Float4s base = v[i] + half_c;
           midpoint[i] = bodies.displaced(
               i, (base + half_c + bodies.per_mass(i, friction[i]) * 0.5F) * half_dt);
           v[i] = base;  // v + C/2m, so that adding (C + R + D)/2m gives each velocity below
@@ -50,20 +50,20 @@ class DpdDe final : public Stepper {
     }
 
     // u = v + (f^C + f^D(r, v) + f^R) dt/2m
-    const auto half_step_velocity = KOKKOS_LAMBDA(Index i) {
+    const auto half_step_velocity = KOKKOS_LAMBDA(Group i) {
       trial[i] = v[i] + bodies.per_mass(i, impulse[i] + friction[i]) * 0.5F;
-      friction[i] = Word4{};
+      friction[i] = Word4s{};
     };
-    domain.for_each_particle("u", half_step_velocity);
+    domain.for_each_group("u", half_step_velocity);
 
     // w = (r' - r)/dt = v + (f^C + f^D(s, u) + f^R) dt/2m
     forces.add_friction(friction, trial, dt, 0);
-    domain.for_each_particle("w", half_step_velocity);
+    domain.for_each_group("w", half_step_velocity);
 
     // r' = r + w dt;  p = p + C + R + f^D(s, w) dt
     forces.add_friction(impulse, trial, dt, 1);
     domain.drift(
-        Duration::whole_step, KOKKOS_LAMBDA(Index i) {
+        Duration::whole_step, KOKKOS_LAMBDA(Group i) {
           bodies.kick(i, impulse[i]);
           return trial[i];
         });
@@ -72,11 +72,11 @@ class DpdDe final : public Stepper {
   /// p' = p + f^C(r') dt/2
   void finish_velocities() {
     const Bodies bodies = domain.bodies();
-    Word4* impulse = domain.field(impulse_);
-    Float4* v = domain.field(velocity_);
+    const Field<Word4> impulse = domain.field(impulse_);
+    const Field<Float4> v = domain.field(velocity_);
     forces.conservative(impulse);
-    domain.for_each_particle(
-        "velocities", KOKKOS_LAMBDA(Index i) { v[i] = bodies.kick(i, impulse[i]); });
+    domain.for_each_group(
+        "velocities", KOKKOS_LAMBDA(Group i) { v[i] = bodies.kick(i, impulse[i]); });
   }
 
  private:

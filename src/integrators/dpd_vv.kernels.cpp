@@ -20,10 +20,10 @@ class DpdVv final : public Stepper {
 
     // p += f dt/2
     const Bodies bodies = domain.bodies();
-    Word4* impulse = domain.particles.carried.data();
-    Float4* change = domain.field(velocity_);
-    domain.for_each_particle(
-        "second kick", KOKKOS_LAMBDA(Index i) {
+    const Field<Word4> impulse = domain.particles.carried.data();
+    const Field<Float4> change = domain.field(velocity_);
+    domain.for_each_group(
+        "second kick", KOKKOS_LAMBDA(Group i) {
           bodies.kick(i, impulse[i]);
           change[i] = bodies.per_mass(i, impulse[i]);
         });
@@ -33,7 +33,7 @@ class DpdVv final : public Stepper {
   }
 
   void evaluate_forces() {
-    Float4* v = domain.field(velocity_);
+    const Field<Float4> v = domain.field(velocity_);
     read_velocities(v);
     forces.total(domain.field(domain.particles.carried), domain.step(), v);
   }

@@ -9,6 +9,7 @@ DISSIPA_KERNELS_BEGIN
 struct LangevinKick {
   Bodies bodies;
   const Word4* conservative;
+  Float4* velocities;  ///< u
   Noise noise;
   float dt;
   float friction;
@@ -44,8 +45,11 @@ struct LangevinKick {
     return gamma;
   }
 
-  DISSIPA_INLINE Float4 operator()(Index i) const {
-    if (!bodies.is_mobile(i)) return Float4{};
+  DISSIPA_INLINE void operator()(Index i) const {
+    velocities[i] = bodies.is_mobile(i) ? kick(i) : Float4{};
+  }
+
+  DISSIPA_INLINE Float4 kick(Index i) const {
     const float mass = bodies.constants(i).mass;
     const std::uint64_t tag = bodies.tag(i);
     const Float4 theta{noise.of_particle(tag, 0), noise.of_particle(tag, 1),
@@ -71,19 +75,24 @@ class Gjf final : public Stepper {
   void step() override {
     const Model& model = domain.model();
     const Scheme& scheme = domain.settings().scheme;
-    domain.drift(Duration::whole_step,
-                 LangevinKick{domain.bodies(), conservative_.data(),
-                              Noise(model.seed, Stream::langevin_noise, domain.step() + 1), dt,
-                              static_cast<float>(scheme.friction),
-                              static_cast<float>(scheme.friction_variation), scheme.convention,
-                              static_cast<float>(2 * model.kT * scheme.dt),
-                              static_cast<float>(1 / domain.global.momentum_unit)});
+    const Field<Float4> u = domain.field(velocity_);
+    domain.for_each_particle(
+        "Langevin kick",
+        LangevinKick{domain.bodies(), conservative_.data(), u,
+                     Noise(model.seed, Stream::langevin_noise, domain.step() + 1), dt,
+                     static_cast<float>(scheme.friction),
+                     static_cast<float>(scheme.friction_variation), scheme.convention,
+                     static_cast<float>(2 * model.kT * scheme.dt),
+                     static_cast<float>(1 / domain.global.momentum_unit)});
+    domain.drift(
+        Duration::whole_step, KOKKOS_LAMBDA(Group i) { return u[i]; });
     domain.rebuild();
     forces.conservative(domain.field(conservative_));
     kick(conservative_.data());
   }
 
  private:
+  Buffer<Float4> velocity_{"velocity"};
   Buffer<Word4> conservative_{"conservative impulse"};
 };
 

@@ -10,7 +10,7 @@ class GrootWarren final : public Stepper {
 
   void prepare(bool resumed) override {
     if (resumed) return;
-    Float4* v = domain.field(predicted_);
+    const Field<Float4> v = domain.field(predicted_);
     read_velocities(v);
     forces.total(domain.field(domain.particles.carried), 0, v);
   }
@@ -23,10 +23,10 @@ class GrootWarren final : public Stepper {
     // The momenta hold half of the old force's impulse already.
     const Bodies bodies = domain.bodies();
     const auto rest = static_cast<float>(2 * domain.settings().scheme.lambda - 1);
-    Word4* impulse = domain.field(domain.particles.carried);
-    Float4* predicted = domain.field(predicted_);
-    domain.for_each_particle(
-        "predict", KOKKOS_LAMBDA(Index i) {
+    const Field<Word4> impulse = domain.field(domain.particles.carried);
+    const Field<Float4> predicted = domain.field(predicted_);
+    domain.for_each_group(
+        "predict", KOKKOS_LAMBDA(Group i) {
           predicted[i] = bodies.velocity(i) + bodies.per_mass(i, impulse[i]) * rest;
         });
 

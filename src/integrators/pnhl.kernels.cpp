@@ -11,10 +11,8 @@ struct DrivingFriction : Friction {
   float kT;
   float scale;
 
-  DISSIPA_INLINE Vec operator()(const Own& own, const PairBlock& block, const Scratch& /*scratch*/,
-                                Tally& tally) const {
+  DISSIPA_INLINE Vec operator()(Real speed, const PairBlock& block, Tally& tally) const {
     const Vec g = block.weight();
-    const Real speed = approach(own, block, g);
     const Word kind = table.inverse_reduced_mass.table == nullptr
                           ? Word{}
                           : table.kind_of(gather(table.sites, block.first).w,
@@ -41,11 +39,11 @@ class Pnhl final : public Stepper {
     domain.rebuild();
 
     const Bodies bodies = domain.bodies();
-    Word4* impulse = domain.field(impulse_);
-    Float4* v = domain.field(velocity_);
+    const Field<Word4> impulse = domain.field(impulse_);
+    const Field<Float4> v = domain.field(velocity_);
     forces.conservative(impulse);
-    domain.for_each_particle(
-        "first kick", KOKKOS_LAMBDA(Index i) { v[i] = bodies.kick(i, impulse[i]); });
+    domain.for_each_group(
+        "first kick", KOKKOS_LAMBDA(Group i) { v[i] = bodies.kick(i, impulse[i]); });
 
     // One pass gives the drive, and the friction at the largest x, which is scaled down below.
     const Model& model = domain.model();
@@ -53,7 +51,7 @@ class Pnhl final : public Stepper {
     const auto scale = static_cast<float>(0x1p18 * model.lightest_mass() / model.kT);
     const DrivingFriction term{forces.friction(v, limit * dt / 2), forces.pair_table(),
                                static_cast<float>(model.kT), scale};
-    Word4* friction = domain.zeroed(friction_);
+    const Field<Word4> friction = domain.zeroed(friction_);
     const Tally twice = domain.pass<true>(Phase::friction, friction, term, Shared::velocities(v));
     advance_thermostat(static_cast<double>(domain.comm().sum(twice.value[Tally::energy])) / 2 /
                        scale);
@@ -61,9 +59,9 @@ class Pnhl final : public Stepper {
 
     // v(midpoint) = v + x f^D(v) dt/2m
     const auto share = static_cast<float>(x / limit);
-    domain.for_each_particle(
+    domain.for_each_group(
         "midpoint",
-        KOKKOS_LAMBDA(Index i) { v[i] = v[i] + bodies.per_mass(i, friction[i]) * share; });
+        KOKKOS_LAMBDA(Group i) { v[i] = v[i] + bodies.per_mass(i, friction[i]) * share; });
 
     // p += x f^D(v(midpoint)) dt + f^C dt/2
     forces.add_friction(impulse, v, x * dt, 1);

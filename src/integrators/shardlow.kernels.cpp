@@ -31,8 +31,8 @@ class Shardlow final : public Stepper {
   void prepare(bool /*resumed*/) override { evaluate_forces(); }
 
   void step() override {
-    Float4* v = domain.field(velocity_);
-    Word4* thermostat = domain.zeroed(thermostat_);
+    const Field<Float4> v = domain.field(velocity_);
+    const Field<Word4> thermostat = domain.zeroed(thermostat_);
     read_velocities(v);
     domain.share(Shared::velocities(v));
     sweep_.run(thermostat, ShardlowPair{domain.bodies(), v, thermostat, forces.friction(v, dt)});

@@ -2,28 +2,28 @@
 
 DISSIPA_KERNELS_BEGIN
 
-void Stepper::read_velocities(Float4* v) const {
+void Stepper::read_velocities(Field<Float4> v) const {
   const Bodies bodies = domain.bodies();
-  domain.for_each_particle(
-      "velocities", KOKKOS_LAMBDA(Index i) { v[i] = bodies.velocity(i); });
+  domain.for_each_group(
+      "velocities", KOKKOS_LAMBDA(Group i) { v[i] = bodies.velocity(i); });
 }
 
-void Stepper::kick(const Word4* impulses) const {
+void Stepper::kick(Field<Word4> impulses) const {
   const Bodies bodies = domain.bodies();
-  domain.for_each_particle(
-      "kick", KOKKOS_LAMBDA(Index i) { bodies.kick(i, impulses[i]); });
+  domain.for_each_group(
+      "kick", KOKKOS_LAMBDA(Group i) { bodies.kick(i, impulses[i]); });
 }
 
 void Stepper::coast(Duration duration) {
   const Bodies bodies = domain.bodies();
   domain.drift(
-      duration, KOKKOS_LAMBDA(Index i) { return bodies.velocity(i); });
+      duration, KOKKOS_LAMBDA(Group i) { return bodies.velocity(i); });
 }
 
-void Stepper::kick_and_drift(const Word4* impulses, Duration duration) {
+void Stepper::kick_and_drift(Field<Word4> impulses, Duration duration) {
   const Bodies bodies = domain.bodies();
   domain.drift(
-      duration, KOKKOS_LAMBDA(Index i) { return bodies.kick(i, impulses[i]); });
+      duration, KOKKOS_LAMBDA(Group i) { return bodies.kick(i, impulses[i]); });
 }
 
 std::unique_ptr<Stepper> make_stepper(Domain& domain, ForceField& forces) {

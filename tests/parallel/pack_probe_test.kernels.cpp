@@ -29,8 +29,10 @@ std::vector<float> probe_noise(std::uint64_t seed, std::int64_t step, const test
   for (std::size_t k = 0; k < y.size(); k += kWidth) {
     const Word i = probe_words(&first[k], 0);
     const Word j = probe_words(&second[k], 0);
-    store(wide ? noise.of_pair(i, j, probe_words(&first[k], 32), probe_words(&second[k], 32))
-               : noise.of_pair(i, j),
+    store(gaussian(wide ? noise.bits_of_pair(i, j, probe_words(&first[k], 32),
+                                             probe_words(&second[k], 32))
+                        : noise.bits_of_pair(i, j))
+              .value(),
           &y[k]);
   }
   return y;

@@ -14,9 +14,9 @@ struct CellGrid {
   static constexpr Index kUsualCandidates = kWidth == 16 ? 64 : 56;
 
   Word4 origin;
-  Word4 last;          ///< the largest offset from the origin that this rank owns
-  Double4 cell_scale;  ///< per two sites, as is the next
-  Double4 coarse_scale;
+  Word4 last;            ///< the largest offset from the origin that this rank owns
+  double cell_scale[3];  ///< per two sites, as is the next
+  double coarse_scale[3];
   int size[3];  ///< bins along x; rows along y and z
   Index row_stride;
   Index probes_per_group;  ///< as many as mostly keep to the usual number of candidates
@@ -32,11 +32,21 @@ struct CellGrid {
   DISSIPA_INLINE Index row_start(int y, int z) const { return (z * size[1] + y) * row_stride; }
   DISSIPA_INLINE Index empty_row_start() const { return leaving_bin - row_stride; }
 
-  DISSIPA_INLINE Index bin_of(const Word4& site) const {
-    const Word4 offset = site - origin;
-    if (!all_at_most(offset, last)) return leaving_bin;
-    const Word4 cell = scale_down(offset >> 1U, cell_scale);
-    return row_start(cell[1], cell[2]) + cell[0] + kBinsPerReach;
+  /// The sites' offsets from the origin, in cells or in coarse coordinates.
+  DISSIPA_INLINE Four<Word> scaled(const Four<Word>& site, const double (&scale)[3]) const {
+    return {scale_down((site.x - origin[0]) >> 1U, scale[0]),
+            scale_down((site.y - origin[1]) >> 1U, scale[1]),
+            scale_down((site.z - origin[2]) >> 1U, scale[2]), Word{}};
+  }
+
+  DISSIPA_INLINE Word bin_of(const Four<Word>& site) const {
+    const Four<Word> cell = scaled(site, cell_scale);
+    const Word leaving = splat_word(leaving_bin);
+    Word bin = (cell.z * static_cast<Index>(size[1]) + cell.y) * row_stride + cell.x +
+               Index{kBinsPerReach};
+    bin = site.x - origin[0] <= last[0] ? bin : leaving;
+    bin = site.y - origin[1] <= last[1] ? bin : leaving;
+    return site.z - origin[2] <= last[2] ? bin : leaving;
   }
 };
 

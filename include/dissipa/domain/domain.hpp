@@ -46,10 +46,10 @@ class Domain {
 
   /// A per-particle array with room for the ghosts. Its values mean nothing after rebuild().
   template <class Record>
-  Record* field(Buffer<Record>& buffer) const {
+  Field<Record> field(Buffer<Record>& buffer) const {
     return buffer.fit(particles.count + particles.ghost_count, particles.count);
   }
-  Word4* zeroed(Buffer<Word4>& buffer) const {
+  Field<Word4> zeroed(Buffer<Word4>& buffer) const {
     buffer.fit(particles.count + particles.ghost_count);
     return buffer.zeroed(particles.count);
   }
@@ -60,20 +60,26 @@ class Domain {
     for_each(label, particles.count, body);
   }
 
-  /// Moves each particle at velocity_of(i), which may kick it first.
+  /// body(group) for the owned particles. It may spoil the ghosts' records.
+  template <class Body>
+  void for_each_group(const char* label, const Body& body) const {
+    for_each(label, group_count(particles.count), Groups<Body>{body});
+  }
+
+  /// Moves each group of particles at velocity_of(group), which may kick it first.
   template <class Velocity>
   void drift(Duration duration, const Velocity& velocity_of) {
-    const Drift<Velocity> work{velocity_of, begin_drift(duration)};
+    const Groups<Drift<Velocity>> work{{velocity_of, begin_drift(duration)}};
     if (stress.is_open) {
-      stress.moves += sum_over("drift", particles.count, work);
+      stress.moves += sum_over("drift", group_count(particles.count), work);
     } else {
-      for_each("drift", particles.count, work);
+      for_each("drift", group_count(particles.count), work);
     }
   }
 
   /// Migrates and sorts the particles, and lists their pairs, unless nothing has moved.
-  /// Returns whether it did. `particles.carried` follows the particles only on request.
-  bool rebuild(bool keep_carried = false);
+  /// `particles.carried` follows the particles only on request.
+  void rebuild(bool keep_carried = false);
 
   /// Adds a term's impulses to `sums`, hiding the exchange of `shared` behind the interior pairs.
   /// `uses` says how often the impulses enter the momenta, for the stress.

@@ -11,16 +11,16 @@ DISSIPA_INLINE float streaming_velocity(std::uint32_t site_z, float image_veloci
   return to_real(site_z ^ 0x80000000U) * 0x1p-32F * image_velocity;
 }
 
-/// Moves one particle, deals with the boundaries along z, and updates its site.
+/// Moves particles, deals with the boundaries along z, and updates their sites.
 struct Mover {
   Bodies bodies;
-  Word4* sites;
   Word4* slot_sites;
   Float4 move_per_velocity;  ///< in coordinates
   Float4 speed_limit;
   TopBoundary boundary;
   std::uint64_t shear_offset;  ///< when the drift ends
   float image_velocity;
+  std::uint32_t wall_layer;  ///< in sites, rounded up; 0 without walls
   WallContact walls;
 
   float duration;
@@ -45,9 +45,40 @@ struct Mover {
       }
       position = state.position;
     }
-    const Word4 site = site_at(position);
-    sites[i] = site;
-    if (slot_sites != nullptr && state.momentum[3] != 0) slot_sites[state.momentum[3]] = site;
+    bodies.sites[i] = site_at(position);
+    if (slot_sites != nullptr) update_slot(i);
+  }
+
+  /// A group moves at once, unless one of it is too fast or meets a boundary.
+  DISSIPA_INLINE void operator()(Group group, const Float4s& velocities) const {
+    Long4* positions = &bodies.state[group.first].position;
+    const Long4s before = load_every_second(positions);
+    const Long4s after = before + to_long(velocities * repeated(move_per_velocity));
+    const Word4s sites = site_at(after);
+    if (usually(all_within(velocities, repeated(speed_limit)) &&
+                (boundary == TopBoundary::periodic || keeps_clear(before, after, sites)))) {
+      store_every_second(after, positions);
+      bodies.sites[group] = sites;
+      if (slot_sites == nullptr) return;
+      for (Index i = group.first; i < bodies.end_of(group); ++i) update_slot(i);
+    } else {
+      for (Index i = group.first; i < bodies.end_of(group); ++i)
+        (*this)(i, member<Float4>(velocities, i - group.first));
+    }
+  }
+
+  DISSIPA_INLINE bool keeps_clear(const Long4s& before, const Long4s& after,
+                                  const Word4s& sites) const {
+    const Long4 to_image = Long4{} + std::uint64_t{kFractionBits};
+    const Word4s crossings = narrow(after >> to_image) - narrow(before >> to_image);
+    return wall_layer < 1U << 31U && all_at_most(crossings, repeated(Word4{~0U, ~0U, 0, ~0U})) &&
+           all_at_most(sites - repeated(Word4{0, 0, wall_layer, 0}),
+                       repeated(Word4{~0U, ~0U, ~0U - 2 * wall_layer, ~0U}));
+  }
+
+  DISSIPA_INLINE void update_slot(Index i) const {
+    const std::uint64_t slot = bodies.state[i].momentum[3];
+    if (slot != 0) slot_sites[slot] = bodies.sites[i];
   }
 
   /// Lees-Edwards: a particle that leaves through the top becomes its own image from below.
@@ -60,7 +91,12 @@ struct Mover {
         crossings * static_cast<std::uint64_t>(bodies.constants(i).shear_jump);
   }
 
-  /// Also tallies the momentum that the move carries, and that the walls pass to the particle.
+  /// Also tallies the momentum that the moves carry, and that the walls pass to the particles.
+  DISSIPA_INLINE void operator()(Group group, const Float4s& velocities, Tally& tally) const {
+    for (Index i = group.first; i < bodies.end_of(group); ++i)
+      (*this)(i, member<Float4>(velocities, i - group.first), tally);
+  }
+
   DISSIPA_INLINE void operator()(Index i, const Float4& velocity, Tally& tally) const {
     const State before = bodies.state[i];
     (*this)(i, velocity);
@@ -96,8 +132,8 @@ struct Drift {
   Mover mover;
 
   template <class... Sum>
-  DISSIPA_INLINE void operator()(Index i, Sum&... tally) const {
-    mover(i, velocity_of(i), tally...);
+  DISSIPA_INLINE void operator()(Group group, Sum&... tally) const {
+    mover(group, velocity_of(group), tally...);
   }
 };
 

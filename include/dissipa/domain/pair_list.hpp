@@ -15,7 +15,8 @@ struct PairBlock {
 
   /// sqrt(gamma omega) times the direction from second to first: all that friction and noise
   /// need to know about a pair.
-  DISSIPA_INLINE Vec weight() const {
+  DISSIPA_INLINE Vec weight() const { return weight_in(kept); }
+  DISSIPA_INLINE static Vec weight_in(const float* kept) {
     return {load<Real>(kept), load<Real>(kept + kWidth), load<Real>(kept + 2 * kWidth)};
   }
   DISSIPA_INLINE void keep_weight(const Vec& g) const {
@@ -34,7 +35,7 @@ struct Bundle {
   Index depth;  ///< blocks
 };
 
-/// The pairs that one work item finds and traverses.
+/// The pairs that one work item finds and traverses. Two blocks of padding follow the last.
 struct PairSegment {
   Bundle* bundles;
   Handle* first;
@@ -46,8 +47,14 @@ struct PairSegment {
   Index count;  ///< padding included
   Index capacity;
 
+  DISSIPA_INLINE const Handle* first_of(std::size_t bundle) const {
+    return first + bundle * kWidth;
+  }
+  DISSIPA_INLINE Index end_of(std::size_t bundle) const {
+    return bundles[bundle].start + bundles[bundle].depth * kWidth;
+  }
   DISSIPA_INLINE PairBlock block(std::size_t bundle, std::size_t pair) const {
-    return {first + bundle * kWidth, second + pair, kept + pair * kept_per_pair};
+    return {first_of(bundle), second + pair, kept + pair * kept_per_pair};
   }
   DISSIPA_INLINE bool fits() const { return bundle_count <= bundle_capacity && count <= capacity; }
 };

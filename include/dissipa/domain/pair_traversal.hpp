@@ -5,44 +5,58 @@
 // A pair term gives the impulse on each first particle of a block, in momentum units. The second
 // gets the opposite, and swapping the two must negate the result exactly.
 //
-// For each bundle, fetch(first) gives what the term needs about the first particles. Then come
-// three stages, each a short loop over the bundle's blocks, so that the core can overlap their
-// long chains: look(own, block, scratch), draw(own, block, scratch), and
-// (own, block, scratch, tally) -> Vec.
+// For each bundle, fetch(first) -> Own gives what the term needs about the first particles. Each
+// block then goes through three stages:
+//   look(own, block) -> Seen            fetches the second particles
+//   weigh(seen, kept) -> Weighed        the slowest arithmetic; it writes nothing
+//   (weighed, block, tally) -> Vec      the impulse
+//
+// A term may have a common case: if is_common(), assume_common() changes nothing, but shows the
+// compiler which branches are dead.
 
 DISSIPA_KERNELS_BEGIN
-
-/// The base of a term that needs only the last stage.
-struct OneStage {
-  struct Scratch {};
-  template <class Own>
-  DISSIPA_INLINE void look(const Own& /*own*/, const PairBlock& /*block*/,
-                           Scratch& /*scratch*/) const {}
-  template <class Own>
-  DISSIPA_INLINE void draw(const Own& /*own*/, const PairBlock& /*block*/,
-                           Scratch& /*scratch*/) const {}
-};
 
 /// Adds each lane's staged impulse to the sum of its particle, or takes it away.
 template <int kSign>
 DISSIPA_INLINE void scatter(const Word4* staged, const Handle* handles, Word4* sums,
                             bool concurrent) {
-  if (__builtin_expect(concurrent, 0)) {
+  if (rarely(concurrent)) {
     for (Index lane = 0; lane < kWidth; ++lane) {
       const Word4 impulse = staged[staged_position(lane)];
       add_atomically(record_at(sums, handles[lane]), kSign > 0 ? impulse : Word4{} - impulse);
     }
-    return;
-  }
-  Word4* results = opaque_copy(sums);
-  DISSIPA_UNROLL
-  for (Index lane = 0; lane < kWidth; ++lane) {
-    const Handle handle = handles[lane];
-    const Word4 sum = record_at(sums, handle);
-    const Word4& impulse = staged[staged_position(lane)];
-    record_at(results, handle) = kSign > 0 ? sum + impulse : sum - impulse;
+  } else {
+    add_records<kSign>(staged, handles, sums);
   }
 }
+
+/// Rounds the impulses of a bundle's blocks, and keeps their sums for its first particles.
+class BundleSums {
+ public:
+  DISSIPA_INLINE void add(const Vec& impulse, Word4* staged) {
+    const Word x = to_word(impulse.x);
+    const Word y = to_word(impulse.y);
+    const Word z = to_word(impulse.z);
+    x_ += x;
+    y_ += y;
+    z_ += z;
+    stage_records(x, y, z, staged);
+  }
+
+  DISSIPA_INLINE void hand_to(const Handle* first, Word4* sums, bool concurrent) const {
+    alignas(4 * sizeof(Word4)) Word4 staged[kWidth];
+    stage_records(x_, y_, z_, staged);
+    scatter<1>(staged, first, sums, concurrent);
+  }
+
+ private:
+  Word x_{}, y_{}, z_{};
+};
+
+template <class Term, class = void>
+inline constexpr bool kHasCommonCase = false;
+template <class Term>
+inline constexpr bool kHasCommonCase<Term, decltype(void(&Term::is_common))> = true;
 
 template <class Term>
 struct PairWork {
@@ -55,53 +69,90 @@ struct PairWork {
 
   DISSIPA_INLINE void operator()(Index item, Tally& tally) const {
     if constexpr (kGpuLayout) {
-      traverse(only, item, tally);
+      traverse_bundle(only, item, tally);
     } else {
       const PairSegment segment = segments[item * stride];
       for (Index bundle = 0; bundle < segment.bundle_count; ++bundle)
-        traverse(segment, bundle, tally);
+        traverse_bundle(segment, bundle, tally);
     }
-  }
-  DISSIPA_INLINE void operator()(Index item) const {
-    Tally unused;
-    (*this)(item, unused);
   }
 
-  DISSIPA_INLINE void traverse(const PairSegment& segment, Index bundle, Tally& tally) const {
-    constexpr Index kPairsThatStayInCache = 1 << 14;
-    constexpr Index kBatch = kGpuLayout ? 1 : 16;
-    alignas(64) Word4 staged[kBatch * kWidth];
-    typename Term::Scratch scratch[kBatch];
-    const Bundle extent = segment.bundles[bundle];
-    const Handle* first = segment.first + std::size_t{bundle} * kWidth;
-    const typename Term::Own own = term.fetch(first);
-    Word x{};
-    Word y{};
-    Word z{};
-    for (Index done = 0; done < extent.depth; done += kBatch) {
-      const std::size_t blocks = smaller(kBatch, extent.depth - done);
-      const std::size_t start = extent.start + done * kWidth;
-      for (std::size_t b = 0; b < blocks; ++b)
-        term.look(own, segment.block(bundle, start + b * kWidth), scratch[b]);
-      for (std::size_t b = 0; b < blocks; ++b)
-        term.draw(own, segment.block(bundle, start + b * kWidth), scratch[b]);
-      for (std::size_t b = 0; b < blocks; ++b) {
-        const PairBlock block = segment.block(bundle, start + b * kWidth);
-        if (segment.count > kPairsThatStayInCache) look_ahead_of(block);
-        const Vec impulse = term(own, block, scratch[b], tally);
-        const Four<Word> rounded{to_word(impulse.x), to_word(impulse.y), to_word(impulse.z),
-                                 Word{}};
-        x += rounded.x;
-        y += rounded.y;
-        z += rounded.z;
-        stage_records(rounded.x, rounded.y, rounded.z, staged + b * kWidth);
+  DISSIPA_INLINE void operator()(Index item) const {
+    if constexpr (kWidth == 1) {
+      Tally unused;
+      (*this)(item, unused);
+    } else {
+      if constexpr (kHasCommonCase<Term>) {
+        if (term.is_common()) {
+          Term common = term;
+          common.assume_common();
+          pipeline(common, segments[item * stride]);
+          return;
+        }
       }
-      for (std::size_t b = 0; b < blocks; ++b) {
-        scatter<-1>(staged + b * kWidth, segment.second + start + b * kWidth, sums, concurrent);
-      }
+      pipeline(term, segments[item * stride]);
     }
-    stage_records(x, y, z, staged);
-    scatter<1>(staged, first, sums, concurrent);
+  }
+
+  DISSIPA_INLINE void traverse_bundle(const PairSegment& segment, Index bundle,
+                                      Tally& tally) const {
+    const typename Term::Own own = term.fetch(segment.first_of(bundle));
+    BundleSums own_sums;
+    const Index end = segment.end_of(bundle);
+    for (Index pair = segment.bundles[bundle].start; pair < end; pair += kWidth) {
+      const PairBlock block = segment.block(bundle, pair);
+      Word4 staged[kWidth];
+      own_sums.add(term(term.weigh(term.look(own, block), block.kept), block, tally), staged);
+      scatter<-1>(staged, block.second, sums, concurrent);
+    }
+    own_sums.hand_to(segment.first_of(bundle), sums, concurrent);
+  }
+
+  /// Three blocks are under way at once, each in another stage. One block's chain of dependent
+  /// instructions is longer than the core can look ahead.
+  DISSIPA_INLINE void pipeline(const Term& stages, const PairSegment segment) const {
+    constexpr Index kPairsThatStayInCache = 1 << 14;
+    if (segment.count == 0) return;
+    const std::size_t kept_stride = segment.kept_per_pair * kWidth;
+    const bool looks_ahead = segment.count > kPairsThatStayInCache;
+
+    // The first stage. It runs on into the padding after the last block.
+    Index front = 0;
+    const Handle* front_first = segment.first;
+    const Handle* front_end = segment.second + segment.end_of(0);
+    typename Term::Own own = stages.fetch(front_first);
+    const auto look_at = [&](Handle * second, float* kept) __attribute__((always_inline)) {
+      if (rarely(second == front_end) && ++front < segment.bundle_count) {
+        front_first += kWidth;
+        front_end = segment.second + segment.end_of(front);
+        own = stages.fetch(front_first);
+      }
+      return stages.look(own, {front_first, second, kept});
+    };
+
+    PairBlock block = segment.block(0, 0);
+    typename Term::Seen seen{};
+    typename Term::Weighed weighed{};
+    for (Index k = 0; opaque(k) < 2; ++k) {
+      weighed = stages.weigh(seen, block.kept);
+      seen = look_at(block.second + k * kWidth, block.kept + k * kept_stride);
+    }
+    for (Index bundle = 0; bundle < segment.bundle_count; ++bundle, block.first += kWidth) {
+      BundleSums own_sums;
+      const Handle* end = segment.second + segment.end_of(bundle);
+      do {
+        alignas(64) Word4 staged[kWidth];
+        Tally unused;
+        own_sums.add(stages(weighed, block, unused), staged);
+        block.kept += kept_stride;
+        weighed = stages.weigh(seen, block.kept);
+        if (looks_ahead) look_ahead_of(block);
+        seen = look_at(block.second + 2 * kWidth, block.kept + kept_stride);
+        scatter<-1>(staged, block.second, sums, concurrent);
+        block.second += kWidth;
+      } while (block.second != end);
+      own_sums.hand_to(block.first, sums, concurrent);
+    }
   }
 
   DISSIPA_INLINE static void look_ahead_of(const PairBlock& block) {
@@ -156,6 +207,7 @@ DISSIPA_INLINE Vec to_lengths(Word x, Word y, Word z, const Float4& length_per_s
 
 struct Separation {
   Vec d;  ///< first - second
+  Word first_tag;
   Word second_tag;
 };
 
@@ -163,7 +215,7 @@ DISSIPA_INLINE Separation separation_of(const Four<Word>& first, const PairBlock
                                         const Word4* sites, const Float4& length_per_site) {
   const Four<Word> second = gather(sites, block.second);
   return {to_lengths(first.x - second.x, first.y - second.y, first.z - second.z, length_per_site),
-          second.w};
+          first.w, second.w};
 }
 
 /// A term that also tallies its virial.
@@ -172,9 +224,9 @@ struct WithVirial : Term {
   const Word4* virial_sites;
   Float4 reaches_per_site;
 
-  DISSIPA_INLINE Vec operator()(const typename Term::Own& own, const PairBlock& block,
-                                const typename Term::Scratch& scratch, Tally& tally) const {
-    const Vec impulse = Term::operator()(own, block, scratch, tally);
+  DISSIPA_INLINE Vec operator()(const typename Term::Weighed& weighed, const PairBlock& block,
+                                Tally& tally) const {
+    const Vec impulse = Term::operator()(weighed, block, tally);
     const Four<Word> first = gather(virial_sites, block.first);
     tally_virial(separation_of(first, block, virial_sites, reaches_per_site).d, impulse, tally);
     return impulse;

@@ -26,42 +26,49 @@ struct FirstPassTerm : FirstPass {
             kExtra == Extra::noise_and_friction ? friction.fetch(first) : Friction::Own{}};
   }
 
-  DISSIPA_INLINE void draw(const Own& own, const PairBlock& block, Scratch& scratch) const {
-    if constexpr (kExtra != Extra::nothing) PairGeometry::draw(own, block, scratch);
-  }
-
-  DISSIPA_INLINE Vec operator()(const Own& own, const PairBlock& block, const Scratch& scratch,
-                                Tally& /*tally*/) const {
-    return table.is_plain ? impulse(table.plain(), own, block, scratch)
-                          : impulse(table, own, block, scratch);
-  }
-
-  DISSIPA_INLINE Vec impulse(const PairTable& pairs, const Own& own, const PairBlock& block,
-                             const Scratch& scratch) const {
-    const Separation& s = scratch.separation;
-    const Word kind = pairs.kind_of(own.w, s.second_tag);
-    const Real squared = pairs.squared_unless_excluded(block, own.w, s);
+  struct Seen : PairGeometry::Seen {
+    Vec v;
+  };
+  DISSIPA_INLINE Seen look(const Own& own, const PairBlock& block) const {
+    const Separation s = separation_of(own, block, sites, table.length_per_site);
+    const Word kind = table.kind_of(s);
+    const Real squared = table.squared_unless_excluded(block, s);
     if constexpr (kExtra == Extra::nothing) {
       // DPD-DE measures the pairs again at the midpoint, where these must not come back.
-      const auto is_listed = squared < pairs.range_squared.at(kind) * pairs.listed_range_ratio;
+      const auto is_listed = squared < table.range_squared.at(kind) * table.listed_range_ratio;
       store(is_listed ? load<Word>(block.second) : load<Word>(block.first), block.second);
     }
-    const PairState state = pairs.state_at(squared, kind);
-    const Real weight_over_r = state.weight_over_r * pairs.root_gamma.at(kind);
-    const Vec g = s.d * weight_over_r;
+    return {
+        {s.d, squared, kind, kExtra != Extra::nothing ? random_bits(s, block) : WordPair<Word>{}},
+        kExtra == Extra::noise_and_friction ? friction.look(own.velocity, block) : Vec{}};
+  }
+
+  struct Weighed : PairGeometry::Weighed {
+    Vec v;
+  };
+  DISSIPA_INLINE static Weighed weigh(const Seen& seen, const float* kept) {
+    return {PairGeometry::weigh(seen, kept), seen.v};
+  }
+
+  DISSIPA_INLINE Vec operator()(const Weighed& pair, const PairBlock& block,
+                                Tally& /*tally*/) const {
+    const PairState state = table.state_at(pair.distance, pair.kind);
+    const Real weight_over_r = state.weight_over_r * table.root_gamma.at(pair.kind);
+    const Vec g = pair.d * weight_over_r;
     block.keep_weight(g);
 
     Real impulse_over_r = Law::force_over_r(state) * half_step;
     if constexpr (kExtra != Extra::nothing) {
-      Real along_g = scratch.random * noise_share;
+      const Real random = random_factor(pair);
+      Real along_g = random * noise_share;
       if constexpr (kExtra == Extra::kept_noise) {
-        block.keep_noise(scratch.random);
+        block.keep_noise(random);
       } else {
-        along_g = fused(friction.approach(own.velocity, block, g), splat(friction.factor), along_g);
+        along_g = fused(dot(g, pair.v), splat(friction.factor), along_g);
       }
       impulse_over_r = fused(along_g, weight_over_r, impulse_over_r);
     }
-    return s.d * impulse_over_r;
+    return pair.d * impulse_over_r;
   }
 };
 
@@ -73,7 +80,7 @@ struct PairScales {
 
 /// The conservative impulse alone, with its energy, virial and Laplacian. It changes no pair.
 template <class Law>
-struct MeasuringTerm : OneStage {
+struct MeasuringTerm {
   PairTable table;
   float half_step;
   PairScales scales;
@@ -81,22 +88,32 @@ struct MeasuringTerm : OneStage {
   using Own = Four<Word>;
   DISSIPA_INLINE Own fetch(const Handle* first) const { return gather(table.sites, first); }
 
-  DISSIPA_INLINE Vec operator()(const Own& own, const PairBlock& block, const Scratch& /*scratch*/,
-                                Tally& tally) const {
+  struct Seen {
+    Vec d;
+    Real squared;
+    Word kind;
+  };
+  DISSIPA_INLINE Seen look(const Own& own, const PairBlock& block) const {
     const Separation s = separation_of(own, block, table.sites, table.length_per_site);
-    const Word kind = table.kind_of(own.w, s.second_tag);
-    const Real squared = table.squared_unless_excluded(block, own.w, s);
-    PairState state = table.state_at(squared, kind);
+    return {s.d, table.squared_unless_excluded(block, s), table.kind_of(s)};
+  }
+
+  using Weighed = Seen;
+  DISSIPA_INLINE static Weighed weigh(const Seen& seen, const float* /*kept*/) { return seen; }
+
+  DISSIPA_INLINE Vec operator()(const Weighed& pair, const PairBlock& /*block*/,
+                                Tally& tally) const {
+    PairState state = table.state_at(Distance::from_square(pair.squared), pair.kind);
     // As in LAMMPS, two particles on one spot have no energy; nor has padding.
-    state.a = squared > 0.0F ? state.a : Real{};
+    state.a = pair.squared > 0.0F ? state.a : Real{};
     const Real force_over_r = Law::force_over_r(state);
     const Real laplacian =
-        (Law::curvature(state) - 2.0F * force_over_r) * table.mobile_ends.at(kind);
+        (Law::curvature(state) - 2.0F * force_over_r) * table.mobile_ends.at(pair.kind);
     tally.add(Tally::energy, lane_sum(to_word(Law::energy(state) * scales.energy)));
     tally.add(Tally::laplacian,
               lane_sum(to_word(larger(laplacian * scales.laplacian, splat(-0x1p30F)))));
-    tally_virial(s.d, s.d * (force_over_r * scales.energy), tally);
-    return s.d * (force_over_r * half_step);
+    tally_virial(pair.d, pair.d * (force_over_r * scales.energy), tally);
+    return pair.d * (force_over_r * half_step);
   }
 };
 
@@ -130,7 +147,7 @@ class PairForcesOf final : public PairForces {
 
   Tally measure(Domain& domain, const PairTable& table, float half_step, PairScales scales,
                 Word4* sums) const override {
-    return domain.pass<true>(Phase::measure, sums, MeasuringTerm<Law>{{}, table, half_step, scales},
+    return domain.pass<true>(Phase::measure, sums, MeasuringTerm<Law>{table, half_step, scales},
                              Shared{});
   }
 };

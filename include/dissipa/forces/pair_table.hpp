@@ -16,6 +16,15 @@ struct PairState {
 /// Keeps 1/r finite for two particles on one spot, whose separation, and so force, is zero.
 inline constexpr float kTinySquare = 1e-24F;
 
+struct Distance {
+  Real squared, r, inverse_r;
+
+  DISSIPA_INLINE static Distance from_square(Real squared) {
+    const Real r = root(larger(squared, splat(kTinySquare)));
+    return {squared, r, 1.0F / r};
+  }
+};
+
 /// One coefficient for every pair of species.
 struct PairColumn {
   const float* table;  ///< null if all pairs have `common`
@@ -47,19 +56,24 @@ struct PairTable {
   Index exclusion_width;
   std::uint32_t exclusion_window;  ///< tags that differ by more never exclude each other
 
-  /// Whether all pairs are alike. plain() then tells the compiler, which drops every look-up.
-  bool is_plain;
-  DISSIPA_INLINE PairTable plain() const {
-    PairTable copy = *this;
-    copy.a.table = copy.inverse_cutoff.table = copy.range_squared.table = copy.root_gamma.table =
-        nullptr;
-    copy.exclusion_width = 0;
-    return copy;
+  /// Whether the pairs differ in `a` at most, none is excluded, and tags are narrow.
+  DISSIPA_INLINE bool is_common() const {
+    return inverse_cutoff.table == nullptr && range_squared.table == nullptr &&
+           root_gamma.table == nullptr && exclusion_width == 0 && high_tags == nullptr;
+  }
+  DISSIPA_INLINE void assume_common() {
+    inverse_cutoff.table = range_squared.table = root_gamma.table = nullptr;
+    exclusion_width = 0;
+    high_tags = nullptr;
   }
 
   DISSIPA_INLINE Word kind_of(Word first_tag, Word second_tag) const {
     const std::uint32_t mask = (1U << species_bits) - 1;
     return (first_tag & mask) << species_bits | (second_tag & mask);
+  }
+
+  DISSIPA_INLINE Word kind_of(const Separation& s) const {
+    return kind_of(s.first_tag, s.second_tag);
   }
 
   DISSIPA_INLINE std::uint64_t tag_of(Handle handle) const {
@@ -68,13 +82,12 @@ struct PairTable {
   }
 
   /// The squared separation, but infinite for excluded pairs.
-  DISSIPA_INLINE Real squared_unless_excluded(const PairBlock& block, Word first_tag,
-                                              const Separation& s) const {
+  DISSIPA_INLINE Real squared_unless_excluded(const PairBlock& block, const Separation& s) const {
     const Real squared = dot(s.d, s.d);
     if (exclusion_width == 0) return squared;
     float lanes[kWidth];
     store(squared, lanes);
-    const Word difference = first_tag - s.second_tag;
+    const Word difference = s.first_tag - s.second_tag;
     const unsigned close =
         lanes_below(smaller(difference, Word{} - difference), splat_word(exclusion_window));
     for (Index lane = 0; close >> lane != 0; ++lane) {
@@ -87,43 +100,57 @@ struct PairTable {
     return load<Real>(lanes);
   }
 
-  DISSIPA_INLINE PairState state_at(Real squared, Word kind) const {
-    const Real r = root(larger(squared, splat(kTinySquare)));
-    const Real inverse_r = 1.0F / r;
+  DISSIPA_INLINE PairState state_at(const Distance& distance, Word kind) const {
     const Real inverse_rc = inverse_cutoff.at(kind);
-    const auto in_range = squared < range_squared.at(kind);
-    return {r, inverse_r, in_range ? inverse_r - inverse_rc : Real{},
+    const auto in_range = distance.squared < range_squared.at(kind);
+    return {distance.r, distance.inverse_r, in_range ? distance.inverse_r - inverse_rc : Real{},
             in_range ? a.at(kind) : Real{}, inverse_rc};
   }
 };
 
-/// The first stages of a term that needs the pairs' separations and random impulses.
+/// The first two stages of a term that needs the pairs' separations and random impulses.
 struct PairGeometry {
   PairTable table;
   const Word4* sites;
   Noise noise;
   float amplitude;  ///< sqrt(2 kT dt), over the momentum unit
 
-  struct Scratch {
-    Separation separation;
-    Real random;  ///< the random impulse is this times the pair's weight
-  };
+  DISSIPA_INLINE bool is_common() const { return table.is_common(); }
+  DISSIPA_INLINE void assume_common() { table.assume_common(); }
 
   using Own = Four<Word>;
   DISSIPA_INLINE Own fetch(const Handle* first) const { return gather(sites, first); }
 
-  DISSIPA_INLINE void look(const Own& own, const PairBlock& block, Scratch& scratch) const {
-    scratch.separation = separation_of(own, block, sites, table.length_per_site);
+  struct Seen {
+    Vec d;
+    Real squared;
+    Word kind;
+    WordPair<Word> bits;
+  };
+  DISSIPA_INLINE Seen look(const Own& own, const PairBlock& block) const {
+    const Separation s = separation_of(own, block, sites, table.length_per_site);
+    return {s.d, dot(s.d, s.d), table.kind_of(s), random_bits(s, block)};
   }
 
-  DISSIPA_INLINE void draw(const Own& own, const PairBlock& block, Scratch& scratch) const {
-    const Word first = own.w;
-    const Word second = scratch.separation.second_tag;
-    scratch.random =
-        amplitude * (table.high_tags == nullptr
-                         ? noise.of_pair(first, second)
-                         : noise.of_pair(first, second, gather(table.high_tags, block.first).w,
-                                         gather(table.high_tags, block.second).w));
+  DISSIPA_INLINE WordPair<Word> random_bits(const Separation& s, const PairBlock& block) const {
+    if (usually(table.high_tags == nullptr)) return noise.bits_of_pair(s.first_tag, s.second_tag);
+    return noise.bits_of_pair(s.first_tag, s.second_tag, gather(table.high_tags, block.first).w,
+                              gather(table.high_tags, opaque(block.second)).w);
+  }
+
+  struct Weighed {
+    Vec d;
+    Distance distance;
+    Word kind;
+    Gaussian<Real> theta;
+  };
+  DISSIPA_INLINE static Weighed weigh(const Seen& seen, const float* /*kept*/) {
+    return {seen.d, Distance::from_square(seen.squared), seen.kind, gaussian(seen.bits)};
+  }
+
+  /// The random impulse is this times the pair's weight.
+  DISSIPA_INLINE Real random_factor(const Weighed& pair) const {
+    return amplitude * pair.theta.value();
   }
 };
 

@@ -17,13 +17,13 @@ class Stepper {
   virtual void step() = 0;
 
   /// v = p/m
-  void read_velocities(Float4* v) const;
+  void read_velocities(Field<Float4> v) const;
   /// p += impulses
-  void kick(const Word4* impulses) const;
+  void kick(Field<Word4> impulses) const;
   /// r += v duration
   void coast(Duration duration);
   /// p += impulses, then r += v duration
-  void kick_and_drift(const Word4* impulses, Duration duration);
+  void kick_and_drift(Field<Word4> impulses, Duration duration);
 
  protected:
   Domain& domain;

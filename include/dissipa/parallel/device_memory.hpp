@@ -31,7 +31,8 @@ class Buffer {
   T* data() const { return static_cast<T*>(memory_.get()); }
   std::size_t capacity() const { return capacity_; }
 
-  /// Makes room for `count` items, and keeps the first `keep`. Pack loads may read 32 past them.
+  /// Makes room for `count` items, and keeps the first `keep`. Packs and groups may reach 32 past
+  /// them.
   T* fit(std::size_t count, std::size_t keep = 0) {
     if (memory_ && count <= capacity_) return data();
     keep = std::min(keep, capacity_);

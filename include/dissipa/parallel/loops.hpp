@@ -67,6 +67,49 @@ void for_each(const char* label, Index count, const Body& body) {
   Kokkos::parallel_for(label, Range(0, (count - 1) / share + 1), Shares<Body>{body, count, share});
 }
 
+template <class Body>
+struct Packs {
+  Body body;
+  DISSIPA_INLINE void operator()(Index pack) const { body(pack * kWidth); }
+};
+
+/// body(i) for every kWidth-th i below count. The last pack runs into the buffers' spare room.
+template <class Body>
+void for_each_pack(const char* label, Index count, const Body& body) {
+  for_each(label, (count + kWidth - 1) / kWidth, Packs<Body>{body});
+}
+
+/// The kGroupSize particles from `first` on. The last group too runs into the spare room.
+struct Group {
+  Index first;
+};
+
+template <class Body>
+struct Groups {
+  Body body;
+  template <class... Sum>
+  DISSIPA_INLINE void operator()(Index group, Sum&... sum) const {
+    body(Group{group * kGroupSize}, sum...);
+  }
+};
+
+inline Index group_count(Index count) { return (count + kGroupSize - 1) / kGroupSize; }
+
+/// An array of per-particle records, which can also be indexed by a group.
+template <class Record>
+class Field {
+ public:
+  DISSIPA_INLINE Field(Record* records) : records_(records) {}
+  DISSIPA_INLINE operator Record*() const { return records_; }
+  DISSIPA_INLINE auto& operator[](Group group) const {
+    look_ahead(records_ + group.first + 96);
+    return *reinterpret_cast<decltype(repeated(*records_))*>(records_ + group.first);
+  }
+
+ private:
+  Record* records_;
+};
+
 /// body(i, tally) for i below count.
 template <class Body>
 Tally sum_over(const char* label, Index count, const Body& body) {

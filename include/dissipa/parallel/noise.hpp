@@ -30,14 +30,21 @@ DISSIPA_INLINE WordPair<W> threefry_rounds(WordPair<W> key, WordPair<W> counter)
   return {a, b};
 }
 
-/// Box and Muller's transform. The tails reach 6.55 standard deviations.
+/// Box and Muller's transform, in two steps. The tails reach 6.55 standard deviations.
+template <class Pack>
+struct Gaussian {
+  Pack radius_squared, sine;
+  DISSIPA_INLINE Pack value() const { return root(radius_squared) * sine; }
+};
+
 template <class W>
 DISSIPA_INLINE auto gaussian(WordPair<W> bits) {
-  const auto uniform = to_real(bits.first >> 1U | 1U) * 0x1p-31F;
-  return root(logarithm(uniform) * -2.0F) * quarter_sine(to_real(bits.second) * 0x1p-31F);
+  auto uniform = to_real(bits.first >> 1U | 1U) * 0x1p-31F;
+  return Gaussian<decltype(uniform)>{logarithm(uniform) * -2.0F,
+                                     quarter_sine(to_real(bits.second) * 0x1p-31F)};
 }
 
-/// The Gaussian numbers of one stream at one step.
+/// The random numbers of one stream at one step.
 class Noise {
  public:
   Noise(std::uint64_t seed, Stream stream, std::int64_t step) {
@@ -50,13 +57,14 @@ class Noise {
 
   /// For pairs whose tags fit 32 bits. Thirteen rounds are the fewest that pass BigCrush; the
   /// key has already been through twenty.
-  DISSIPA_INLINE Real of_pair(Word tag_i, Word tag_j) const {
-    return gaussian(threefry_rounds<13, Word>({splat_word(key_.first), splat_word(key_.second)},
-                                              {smaller(tag_i, tag_j), larger(tag_i, tag_j)}));
+  DISSIPA_INLINE WordPair<Word> bits_of_pair(Word tag_i, Word tag_j) const {
+    return threefry_rounds<13, Word>({splat_word(key_.first), splat_word(key_.second)},
+                                     {smaller(tag_i, tag_j), larger(tag_i, tag_j)});
   }
 
   /// For tags of up to 40 bits: their high parts choose the variant of the key.
-  DISSIPA_INLINE Real of_pair(Word tag_i, Word tag_j, Word high_i, Word high_j) const {
+  DISSIPA_INLINE WordPair<Word> bits_of_pair(Word tag_i, Word tag_j, Word high_i,
+                                             Word high_j) const {
     const Word low_order = tag_i < tag_j ? splat_word(1) : Word{};
     const Word i_first = high_i + high_i < high_j + high_j + low_order ? splat_word(~0U) : Word{};
     const Word swap = (tag_i ^ tag_j) & i_first;
@@ -64,14 +72,15 @@ class Noise {
     const WordPair<Word> key =
         threefry_rounds<20, Word>({splat_word(seed_.first), splat_word(seed_.second)},
                                   {splat_word(counter_.first), counter_.second | variant << 16U});
-    return gaussian(threefry_rounds<13, Word>(key, {tag_j ^ swap, tag_i ^ swap}));
+    return threefry_rounds<13, Word>(key, {tag_j ^ swap, tag_i ^ swap});
   }
 
-  /// One of up to 256 numbers of a particle.
+  /// One of up to 256 Gaussian numbers of a particle.
   DISSIPA_INLINE float of_particle(std::uint64_t tag, std::uint32_t which) const {
     return gaussian(threefry_rounds<13, std::uint32_t>(
-        key_,
-        {static_cast<std::uint32_t>(tag), static_cast<std::uint32_t>(tag >> 32U) << 8U | which}));
+                        key_, {static_cast<std::uint32_t>(tag),
+                               static_cast<std::uint32_t>(tag >> 32U) << 8U | which}))
+        .value();
   }
 
  private:

@@ -3,7 +3,7 @@
 #include <type_traits>
 
 // Real and Word are packs of kWidth lanes, one lane for each pair. Float4, Word4 and Long4 are
-// the records of one particle.
+// the records of one particle; Float4s, Word4s and Long4s those of a group.
 #if defined(DISSIPA_FOR_AVX512) || defined(DISSIPA_FOR_AVX2)
 #include "dissipa/parallel/units/x86_records.hpp"
 #else
@@ -35,15 +35,16 @@ DISSIPA_INLINE void store(Pack pack, T* to) {
   memcpy(to, &pack, sizeof pack);
 }
 
-/// The same pointer, unknown to the compiler. It then uses indexed addresses for a load through
-/// one and a store through the other, where it would spend an instruction on a common address.
-template <class T>
-DISSIPA_INLINE T* opaque_copy(T* pointer) {
-#ifdef DISSIPA_TARGET
-  asm("" : "+r"(pointer));
-#endif
-  return pointer;
+/// The record of one particle of a group.
+template <class Record, class Records>
+DISSIPA_INLINE Record member(const Records& records, Index k) {
+  Record members[kGroupSize];
+  store(records, members);
+  return members[k];
 }
+
+DISSIPA_INLINE bool usually(bool condition) { return __builtin_expect(condition, true); }
+DISSIPA_INLINE bool rarely(bool condition) { return __builtin_expect(condition, false); }
 
 /// Asks for a cache line: the hardware's own prefetching stops at every page.
 DISSIPA_INLINE void look_ahead([[maybe_unused]] const void* address) {

@@ -20,7 +20,6 @@ struct alignas(16) Quad {
 using Float4 = Quad<float>;
 using Word4 = Quad<std::uint32_t>;
 using Long4 = Quad<std::uint64_t>;
-using Double4 = Quad<double>;
 
 // NOLINTBEGIN(bugprone-macro-parentheses)
 #define DISSIPA_QUAD_OPERATOR(op)                                          \
@@ -45,6 +44,24 @@ DISSIPA_INLINE Quad<To> each_lane(const Quad<From>& q, const Convert& convert) {
   return {{To(convert(q[0])), To(convert(q[1])), To(convert(q[2])), To(convert(q[3]))}};
 }
 
+/// The records of a group of consecutive particles, as many as fill a pack. They take the same
+/// operations as one record.
+inline constexpr Index kGroupSize = 1;
+using Float4s = Float4;
+using Word4s = Word4;
+using Long4s = Long4;
+
+template <class T>
+DISSIPA_INLINE Quad<T> repeated(const Quad<T>& q) {
+  return q;
+}
+template <class T>
+DISSIPA_INLINE Quad<T> load_every_fourth(const Quad<T>* records, const Handle* handles) {
+  return record_at(records, *handles);
+}
+DISSIPA_INLINE Long4s load_every_second(const Long4* records) { return *records; }
+DISSIPA_INLINE void store_every_second(const Long4s& q, Long4* records) { *records = q; }
+
 DISSIPA_INLINE Float4 to_real(const Word4& q) {
   return each_lane<float>(q, [](std::uint32_t w) { return static_cast<std::int32_t>(w); });
 }
@@ -64,11 +81,6 @@ DISSIPA_INLINE Long4 widen(const Word4& q) {
 DISSIPA_INLINE Word4 narrow(const Long4& q) {
   return each_lane<std::uint32_t>(q, [](std::uint64_t w) { return w; });
 }
-/// floor(q scale), for lanes and results below 2^31.
-DISSIPA_INLINE Word4 scale_down(const Word4& q, const Double4& scale) {
-  return each_lane<std::uint32_t>(each_lane<double>(q, [](std::uint32_t w) { return w; }) * scale,
-                                  [](double x) { return x; });
-}
 /// False for NaN.
 DISSIPA_INLINE bool all_within(const Float4& q, const Float4& limit) {
   return fabsf(q[0]) <= limit[0] && fabsf(q[1]) <= limit[1] && fabsf(q[2]) <= limit[2] &&
@@ -78,6 +90,10 @@ DISSIPA_INLINE bool all_at_most(const Word4& q, const Word4& limit) {
   return q[0] <= limit[0] && q[1] <= limit[1] && q[2] <= limit[2] && q[3] <= limit[3];
 }
 
+/// floor(w scale), for lanes and results below 2^31.
+DISSIPA_INLINE Word scale_down(Word w, double scale) {
+  return static_cast<Word>(static_cast<std::int64_t>(w * scale));
+}
 /// One bit for each lane where a < b.
 DISSIPA_INLINE unsigned lanes_below(Real a, Real b) { return a < b ? 1 : 0; }
 DISSIPA_INLINE unsigned lanes_below(Word a, Word b) { return a < b ? 1 : 0; }
@@ -93,8 +109,20 @@ DISSIPA_INLINE Four<T> gather(const Quad<T>* records, const Handle* handles) {
   return {q[0], q[1], q[2], q[3]};
 }
 
-/// Writes kWidth records with a zero spare lane, that of lane k at staged_position(k).
+/// Likewise for consecutive records.
+DISSIPA_INLINE Four<Word> load_records(const Word4* records) {
+  return {(*records)[0], (*records)[1], (*records)[2], (*records)[3]};
+}
+
+/// Writes kWidth records, that of lane k at staged_position(k). Their spare lanes mean nothing.
 DISSIPA_INLINE void stage_records(Word x, Word y, Word z, Word4* out) { *out = {{x, y, z, 0}}; }
 DISSIPA_INLINE constexpr Index staged_position(Index lane) { return lane; }
+
+/// Adds each lane's staged record to the sum that its handle names, or takes it away.
+template <int kSign>
+DISSIPA_INLINE void add_records(const Word4* staged, const Handle* handles, Word4* sums) {
+  Word4& sum = record_at(sums, *handles);
+  sum = kSign > 0 ? sum + *staged : sum - *staged;
+}
 
 DISSIPA_KERNELS_END

@@ -22,6 +22,15 @@ DISSIPA_INLINE Record& record_at(Record* records, Handle handle) {
   return *(Record*)((const char*)records + std::size_t{handle} * 8);
 }
 
+/// The same pointer or integer, unknown to the compiler, which would otherwise do worse with it.
+template <class T>
+DISSIPA_INLINE T opaque(T value) {
+#ifdef DISSIPA_TARGET
+  asm("" : "+r"(value));
+#endif
+  return value;
+}
+
 template <class T>
 struct Four {
   T x, y, z, w;

@@ -16,8 +16,8 @@ DISSIPA_INLINE Four<Pack> transpose(Real a, Real b, Real c, Real d) {
   const Real low_cd = interleave_low(c, d);
   const Real high_ab = interleave_high(a, b);
   const Real high_cd = interleave_high(c, d);
-  return {(Pack)low_halves(low_ab, low_cd), (Pack)high_halves(low_ab, low_cd),
-          (Pack)low_halves(high_ab, high_cd), (Pack)high_halves(high_ab, high_cd)};
+  return {(Pack)two_of_each<0x44>(low_ab, low_cd), (Pack)two_of_each<0xEE>(low_ab, low_cd),
+          (Pack)two_of_each<0x44>(high_ab, high_cd), (Pack)two_of_each<0xEE>(high_ab, high_cd)};
 }
 
 template <class Pack>
@@ -35,12 +35,57 @@ DISSIPA_INLINE Four<Real> gather(const Float4* records, const Handle* handles) {
   return gather_as<Real>(records, handles);
 }
 
+DISSIPA_INLINE Four<Word> load_records(const Word4* records) {
+  constexpr Handle kInOrder[] = {0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30};
+  return gather(records, kInOrder);
+}
+
+DISSIPA_INLINE Word4s load_every_fourth(const Word4* records, const Handle* handles) {
+  return (Word4s)load_every_fourth((const Float4*)records, handles);
+}
+DISSIPA_INLINE Word4s repeated(Word4 q) { return (Word4s)repeated((Float4)q); }
+DISSIPA_INLINE Long4s load_every_second(const Long4* records) {
+  return {load_half(records), load_half(records + kGroupSize)};
+}
+DISSIPA_INLINE void store_every_second(const Long4s& q, Long4* records) {
+  store_half(q.low, records);
+  store_half(q.high, records + kGroupSize);
+}
+DISSIPA_INLINE Long4s operator+(const Long4s& a, const Long4s& b) {
+  return {a.low + b.low, a.high + b.high};
+}
+DISSIPA_INLINE Long4s operator>>(const Long4s& q, Long4 shifts) {
+  return {q.low >> repeated(shifts), q.high >> repeated(shifts)};
+}
+DISSIPA_INLINE bool all_at_most(Word4s q, Word4s limit) { return lanes_below(limit, q) == 0; }
+
 DISSIPA_INLINE void stage_records(Word x, Word y, Word z, Word4* out) {
-  const Four<Word> records = transpose<Word>((Real)x, (Real)y, (Real)z, Real{});
-  memcpy(out, &records.x, sizeof(Word));
-  memcpy(out + kWidth / 4, &records.y, sizeof(Word));
-  memcpy(out + kWidth / 2, &records.z, sizeof(Word));
-  memcpy(out + 3 * kWidth / 4, &records.w, sizeof(Word));
+  const Real low = interleave_low((Real)x, (Real)y);
+  const Real high = interleave_high((Real)x, (Real)y);
+  const Real records[4] = {two_of_each<0x04>(low, (Real)z), two_of_each<0x5E>(low, (Real)z),
+                           two_of_each<0xA4>(high, (Real)z), two_of_each<0xFE>(high, (Real)z)};
+  DISSIPA_UNROLL
+  for (Index k = 0; k < 4; ++k) memcpy(out + k * kWidth / 4, &records[k], sizeof(Real));
+}
+
+/// The load ports bound this loop, so handles are loaded two at a time. The opaque pointers keep
+/// the compiler from spending instructions on common addresses, or on shuffling `staged`.
+template <int kSign>
+DISSIPA_INLINE void add_records(const Word4* staged, const Handle* handles, Word4* sums) {
+  const Word4* terms = opaque(staged);
+  Word4* results = opaque(sums);
+  std::uint64_t two = 0;
+  DISSIPA_UNROLL
+  for (Index lane = 0; lane < kWidth; ++lane) {
+    if (lane % 2 == 0) {
+      memcpy(&two, handles + lane, sizeof two);
+      two = opaque(two);
+    }
+    const auto handle = static_cast<Handle>(two >> (lane % 2 * 32));
+    const Word4 sum = record_at(sums, handle);
+    const Word4& term = terms[staged_position(lane)];
+    record_at(results, handle) = kSign > 0 ? sum + term : sum - term;
+  }
 }
 
 DISSIPA_KERNELS_END
