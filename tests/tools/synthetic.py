@@ -62,10 +62,10 @@ def create(path, kind, model, keys=None):
     return file
 
 
-def add_element(file, name, times, values, **storage):
+def add_element(file, name, times, values):
     file[f"{name}/step"] = np.rint(np.asarray(times) / DT).astype(np.int64)
     file[f"{name}/time"] = np.asarray(times, dtype=np.float64)
-    return file.create_dataset(f"{name}/value", data=values, **storage)
+    return file.create_dataset(f"{name}/value", data=values)
 
 
 def write_observables(folder, series, interval=1.0, model=None, keys=None):
