@@ -1,16 +1,12 @@
 #include "dissipa/parallel/communicator.hpp"
 
 #include <algorithm>
-#include <map>
 #include <new>
 
 #include "dissipa/core/error.hpp"
 
 namespace dissipa {
 namespace {
-
-constexpr int kParcelTag = 1;
-constexpr std::size_t kLargestMessage = std::size_t{1} << 30;  // MPI counts are ints
 
 template <class T>
 T reduce_all(T value, MPI_Datatype type, MPI_Op operation, MPI_Comm handle) {
@@ -82,59 +78,13 @@ void Communicator::agree(const std::function<void()>& work) const {
   throw RunError(failure.substr(1));
 }
 
-void Communicator::Parcels::append(int rank, const void* item, std::size_t bytes) {
-  auto parcel = std::lower_bound(by_rank.begin(), by_rank.end(), rank,
-                                 [](const auto& entry, int r) { return entry.first < r; });
-  if (parcel == by_rank.end() || parcel->first != rank) {
-    parcel = by_rank.insert(parcel, {rank, {}});
+Bytes& Communicator::parcel_for(int destination, std::vector<Parcel>& parcels) const {
+  auto parcel = std::partition_point(parcels.begin(), parcels.end(),
+                                     [=](const Parcel& p) { return p.destination < destination; });
+  if (parcel == parcels.end() || parcel->destination != destination) {
+    parcel = parcels.insert(parcel, {rank_, destination, {}});
   }
-  const auto* first = static_cast<const char*>(item);
-  parcel->second.insert(parcel->second.end(), first, first + bytes);
-}
-
-// The non-blocking consensus of Hoefler, Siebert and Lumsdaine: a rank joins a barrier once its
-// synchronous sends are received, and listens until the barrier completes.
-void Communicator::deliver(Parcels& parcels,
-                           const std::function<void*(std::size_t)>& allocate) const {
-  std::map<int, std::vector<char>> arrived;
-  std::vector<MPI_Request> sends;
-  for (auto& [rank, bytes] : parcels.by_rank) {
-    if (rank == rank_) {
-      arrived[rank].swap(bytes);
-      continue;
-    }
-    for (std::size_t done = 0; done < bytes.size(); done += kLargestMessage) {
-      const auto count = static_cast<int>(std::min(kLargestMessage, bytes.size() - done));
-      MPI_Issend(&bytes[done], count, MPI_BYTE, rank, kParcelTag, handle_, &sends.emplace_back());
-    }
-  }
-  MPI_Request consensus = MPI_REQUEST_NULL;
-  int sent = 0;
-  for (int finished = 0; finished == 0;) {
-    int waiting = 0;
-    MPI_Status status;
-    MPI_Iprobe(MPI_ANY_SOURCE, kParcelTag, handle_, &waiting, &status);
-    if (waiting != 0) {
-      int count = 0;
-      MPI_Get_count(&status, MPI_BYTE, &count);
-      std::vector<char>& bytes = arrived[status.MPI_SOURCE];
-      bytes.resize(bytes.size() + count);
-      MPI_Recv(&bytes[bytes.size() - count], count, MPI_BYTE, status.MPI_SOURCE, kParcelTag,
-               handle_, MPI_STATUS_IGNORE);
-    } else if (sent == 0) {
-      MPI_Testall(static_cast<int>(sends.size()), sends.data(), &sent, MPI_STATUSES_IGNORE);
-      if (sent != 0) MPI_Ibarrier(handle_, &consensus);
-    } else {
-      MPI_Test(&consensus, &finished, MPI_STATUS_IGNORE);
-    }
-  }
-  barrier();  // keeps the next delivery's parcels out of this one
-  parcels.by_rank.clear();
-
-  std::size_t total = 0;
-  for (const auto& entry : arrived) total += entry.second.size();
-  auto* out = static_cast<char*>(allocate(total));
-  for (const auto& entry : arrived) out = std::copy(entry.second.begin(), entry.second.end(), out);
+  return parcel->bytes;
 }
 
 }  // namespace dissipa

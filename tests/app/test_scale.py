@@ -16,3 +16,6 @@ def test_27_and_64_ranks_do_the_same_each(tmp_path):
     assert many.a_step["bytes sent"] < 1.15 * few.a_step["bytes sent"]
     assert many.the_rest["bytes sent"] < 1.15 * few.the_rest["bytes sent"]
     assert many.the_rest["blocking collectives"] <= few.the_rest["blocking collectives"]
+    assert many.peaks["Heap gained, KiB"] < 1.15 * few.peaks["Heap gained, KiB"]
+    # The relay's partners go as the cube root of the ranks.
+    assert many.the_rest["messages"] < (64 / 27) ** (1 / 3) * few.the_rest["messages"]

@@ -2,12 +2,15 @@
 
 #include <mpi.h>
 
+#include <algorithm>
 #include <cstdint>
 #include <cstring>
 #include <functional>
 #include <string>
 #include <type_traits>
 #include <vector>
+
+#include "dissipa/parallel/parcels.hpp"
 
 namespace dissipa {
 
@@ -35,28 +38,28 @@ class Communicator {
   /// Runs local work. If it throws on any rank, all throw the error of the lowest such rank.
   void agree(const std::function<void()>& work) const;
 
-  /// Sends each item to the rank `destination(item)`, and returns what arrives, ordered by
-  /// source. Only ranks that have something for each other exchange a message.
+  /// Sends each item to the rank `destination(item)`, and returns what arrives, ordered by source.
   template <class T, class Destination>
   std::vector<T> route(std::vector<T> items, const Destination& destination) const {
     static_assert(std::is_trivially_copyable_v<T>);
     if (size_ == 1) return items;
-    Parcels parcels;
-    for (const T& item : items) parcels.append(destination(item), &item, sizeof(T));
+    std::vector<Parcel> parcels;
+    for (const T& item : items) append_bytes(parcel_for(destination(item), parcels), item);
     items = std::vector<T>();
-    deliver(parcels, [&items](std::size_t bytes) -> void* {
-      items.resize(bytes / sizeof(T));
-      return items.data();
-    });
+    parcels = deliver(handle_, std::move(parcels));
+
+    std::size_t total = 0;
+    for (const Parcel& parcel : parcels) total += parcel.bytes.size();
+    items.resize(total / sizeof(T));
+    auto* out = reinterpret_cast<char*>(items.data());
+    for (const Parcel& parcel : parcels)
+      out = std::copy(parcel.bytes.begin(), parcel.bytes.end(), out);
     return items;
   }
 
  private:
-  struct Parcels {
-    void append(int rank, const void* item, std::size_t bytes);
-    std::vector<std::pair<int, std::vector<char>>> by_rank;  // sorted
-  };
-  void deliver(Parcels& parcels, const std::function<void*(std::size_t)>& allocate) const;
+  /// Keeps `parcels` ordered by destination.
+  Bytes& parcel_for(int destination, std::vector<Parcel>& parcels) const;
 
   MPI_Comm handle_;
   int rank_ = 0;
