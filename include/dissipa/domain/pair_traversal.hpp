@@ -78,10 +78,10 @@ struct PairWork {
   }
 
   DISSIPA_INLINE void operator()(Index item) const {
-    if constexpr (kWidth == 1) {
+    if (kWidth == 1 || concurrent) {
       Tally unused;
       (*this)(item, unused);
-    } else {
+    } else if constexpr (kWidth > 1) {
       if constexpr (kHasCommonCase<Term>) {
         if (term.is_common()) {
           Term common = term;
@@ -112,9 +112,11 @@ struct PairWork {
   /// instructions is longer than the core can look ahead.
   DISSIPA_INLINE void pipeline(const Term& stages, const PairSegment segment) const {
     constexpr Index kPairsThatStayInCache = 1 << 14;
+    // With AVX2's 16 registers, it pays to be rid of the impulses at once, and not to prefetch.
+    constexpr bool kHasSpareRegisters = kWidth > 8;
     if (segment.count == 0) return;
     const std::size_t kept_stride = segment.kept_per_pair * kWidth;
-    const bool looks_ahead = segment.count > kPairsThatStayInCache;
+    const bool looks_ahead = kHasSpareRegisters && segment.count > kPairsThatStayInCache;
 
     // The first stage. It runs on into the padding after the last block.
     Index front = 0;
@@ -144,14 +146,15 @@ struct PairWork {
         alignas(64) Word4 staged[kWidth];
         Tally unused;
         own_sums.add(stages(weighed, block, unused), staged);
+        if constexpr (!kHasSpareRegisters) add_records<-1>(staged, block.second, sums);
         block.kept += kept_stride;
         weighed = stages.weigh(seen, block.kept);
         if (looks_ahead) look_ahead_of(block);
         seen = look_at(block.second + 2 * kWidth, block.kept + kept_stride);
-        scatter<-1>(staged, block.second, sums, concurrent);
+        if constexpr (kHasSpareRegisters) add_records<-1>(staged, block.second, sums);
         block.second += kWidth;
       } while (block.second != end);
-      own_sums.hand_to(block.first, sums, concurrent);
+      own_sums.hand_to(block.first, sums, false);
     }
   }
 

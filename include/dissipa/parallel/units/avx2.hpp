@@ -82,6 +82,22 @@ DISSIPA_INLINE Real load_every_fourth(const Float4* records, const Handle* handl
       _mm_load_ps((const float*)&record_at(records, handles[4])), 1);
 }
 
+/// Reads what stage_records() wrote as whole packs, so that it never leaves the registers.
+class StagedRecords {
+ public:
+  DISSIPA_INLINE explicit StagedRecords(const Word4* staged) : packs_() {
+    DISSIPA_UNROLL
+    for (Index k = 0; k < 4; ++k) memcpy(&packs_[k], staged + k * kGroupSize, sizeof(Word));
+  }
+  DISSIPA_INLINE Word4 operator[](Index lane) const {
+    const auto pack = (__m256i)packs_[lane % 4];
+    return (Word4)(lane < 4 ? _mm256_castsi256_si128(pack) : _mm256_extracti128_si256(pack, 1));
+  }
+
+ private:
+  Word packs_[4];
+};
+
 DISSIPA_INLINE Float4s repeated(Float4 q) { return _mm256_set_m128(q, q); }
 DISSIPA_INLINE HalfLongs repeated(Long4 q) { return q; }
 DISSIPA_INLINE HalfLongs load_half(const Long4* records) { return *records; }

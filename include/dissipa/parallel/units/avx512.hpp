@@ -68,6 +68,16 @@ DISSIPA_INLINE Real load_every_fourth(const Float4* records, const Handle* handl
   return _mm512_mask_broadcast_f32x4(v, lanes_of_quarter<3>(), record_at(records, handles[12]));
 }
 
+/// Reads what stage_records() wrote from memory: shuffles would crowd their one port.
+class StagedRecords {
+ public:
+  DISSIPA_INLINE explicit StagedRecords(const Word4* staged) : records_(opaque(staged)) {}
+  DISSIPA_INLINE Word4 operator[](Index lane) const { return records_[staged_position(lane)]; }
+
+ private:
+  const Word4* records_;
+};
+
 DISSIPA_INLINE Float4s repeated(Float4 q) { return _mm512_broadcast_f32x4(q); }
 DISSIPA_INLINE HalfLongs repeated(Long4 q) { return (HalfLongs)_mm512_broadcast_i64x4((__m256i)q); }
 DISSIPA_INLINE HalfLongs load_half(const Long4* records) {

@@ -68,11 +68,11 @@ DISSIPA_INLINE void stage_records(Word x, Word y, Word z, Word4* out) {
   for (Index k = 0; k < 4; ++k) memcpy(out + k * kWidth / 4, &records[k], sizeof(Real));
 }
 
-/// The load ports bound this loop, so handles are loaded two at a time. The opaque pointers keep
-/// the compiler from spending instructions on common addresses, or on shuffling `staged`.
+/// The load ports bound this loop, so handles are loaded two at a time. The opaque pointer keeps
+/// the compiler from spending instructions on common addresses.
 template <int kSign>
 DISSIPA_INLINE void add_records(const Word4* staged, const Handle* handles, Word4* sums) {
-  const Word4* terms = opaque(staged);
+  const StagedRecords terms(staged);
   Word4* results = opaque(sums);
   std::uint64_t two = 0;
   DISSIPA_UNROLL
@@ -83,7 +83,7 @@ DISSIPA_INLINE void add_records(const Word4* staged, const Handle* handles, Word
     }
     const auto handle = static_cast<Handle>(two >> (lane % 2 * 32));
     const Word4 sum = record_at(sums, handle);
-    const Word4& term = terms[staged_position(lane)];
+    const Word4 term = terms[lane];
     record_at(results, handle) = kSign > 0 ? sum + term : sum - term;
   }
 }
