@@ -227,7 +227,8 @@ PairSegment empty_segment(PairList::Storage& storage, const PairSegment& last,
           0,
           static_cast<Index>(storage.bundles.capacity()),
           0,
-          static_cast<Index>(storage.second.capacity() - kOverrun)};
+          static_cast<Index>(storage.second.capacity() - kOverrun),
+          0};
 }
 
 template <class Search>
@@ -268,6 +269,9 @@ void PairList::find_interior(const Particles& particles, const SortedCells& cell
           : larger(1U, 2 * smaller(worker_count(), static_cast<Index>(grid_.size[2] / 2)));
   fill_segments(interior_, slabs, particles.count, InteriorSearch{grid_, cells},
                 particles.sites.data(), kept_per_pair_);
+  constexpr Index kParticlesThatStayInCache = 1 << 14;
+  if (particles.count <= kParticlesThatStayInCache) return;
+  for (PairSegment& segment : interior_.segments) segment.plane = particles.count / grid_.size[2];
 }
 
 void PairList::find_boundary(const Particles& particles, const SortedCells& cells,

@@ -46,6 +46,7 @@ struct PairSegment {
   Index bundle_capacity;
   Index count;  ///< padding included
   Index capacity;
+  Index plane;  ///< the mean particles in a layer of rows, or 0 if looking ahead would not pay
 
   DISSIPA_INLINE const Handle* first_of(std::size_t bundle) const {
     return first + bundle * kWidth;

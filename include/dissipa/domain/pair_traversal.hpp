@@ -10,6 +10,7 @@
 //   look(own, block) -> Seen            fetches the second particles
 //   weigh(seen, kept) -> Weighed        the slowest arithmetic; it writes nothing
 //   (weighed, block, tally) -> Vec      the impulse
+// show_records(scout) names the per-particle arrays that look() reads.
 //
 // A term may have a common case: if is_common(), assume_common() changes nothing, but shows the
 // compiler which branches are dead.
@@ -51,6 +52,33 @@ class BundleSums {
 
  private:
   Word x_{}, y_{}, z_{};
+};
+
+/// Asks for the records that the next bundles will reach, in their own layer of rows and in the one
+/// above. Bundles take particles out of order, which hides both streams from the hardware.
+class RecordScout {
+ public:
+  DISSIPA_INLINE explicit RecordScout(Index plane) : plane_(plane) {}
+
+  DISSIPA_INLINE void advance(Handle first) {
+    const Index here = first / 2;
+    position_ = smaller(larger(position_ + kWidth, here + kLead), here + kLead + kSlack);
+  }
+
+  template <class Record>
+  DISSIPA_INLINE void operator()(const Record* records) const {
+    DISSIPA_UNROLL
+    for (Index k = 0; k < kWidth; k += 64 / sizeof(Record)) {
+      look_ahead(records + position_ + k);
+      look_ahead(records + position_ + plane_ + k);
+    }
+  }
+
+ private:
+  static constexpr Index kLead = 768;   ///< a long row, and a bundler's window
+  static constexpr Index kSlack = 512;  ///< so that the order within a window leaves no gaps
+  Index plane_;
+  Index position_ = 0;
 };
 
 template <class Term, class = void>
@@ -132,6 +160,7 @@ struct PairWork {
       return stages.look(own, {front_first, second, kept});
     };
 
+    RecordScout scout(segment.plane);
     PairBlock block = segment.block(0, 0);
     typename Term::Seen seen{};
     typename Term::Weighed weighed{};
@@ -140,6 +169,11 @@ struct PairWork {
       seen = look_at(block.second + k * kWidth, block.kept + k * kept_stride);
     }
     for (Index bundle = 0; bundle < segment.bundle_count; ++bundle, block.first += kWidth) {
+      if (segment.plane != 0) {
+        scout.advance(*block.first);
+        scout(sums);
+        stages.show_records(scout);
+      }
       BundleSums own_sums;
       const Handle* end = segment.second + segment.end_of(bundle);
       do {

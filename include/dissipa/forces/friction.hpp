@@ -12,6 +12,7 @@ struct Friction {
 
   using Own = Four<Real>;
   DISSIPA_INLINE Own fetch(const Handle* first) const { return gather(velocities, first); }
+  DISSIPA_INLINE void show_records(const RecordScout& scout) const { scout(velocities); }
 
   using Seen = Vec;  ///< the relative velocity v
   DISSIPA_INLINE Seen look(const Own& own, const PairBlock& block) const {

@@ -25,6 +25,10 @@ struct FirstPassTerm : FirstPass {
     return {PairGeometry::fetch(first),
             kExtra == Extra::noise_and_friction ? friction.fetch(first) : Friction::Own{}};
   }
+  DISSIPA_INLINE void show_records(const RecordScout& scout) const {
+    PairGeometry::show_records(scout);
+    if constexpr (kExtra == Extra::noise_and_friction) friction.show_records(scout);
+  }
 
   struct Seen : PairGeometry::Seen {
     Vec v;

@@ -120,6 +120,7 @@ struct PairGeometry {
 
   using Own = Four<Word>;
   DISSIPA_INLINE Own fetch(const Handle* first) const { return gather(sites, first); }
+  DISSIPA_INLINE void show_records(const RecordScout& scout) const { scout(sites); }
 
   struct Seen {
     Vec d;

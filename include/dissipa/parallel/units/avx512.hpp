@@ -32,17 +32,17 @@ DISSIPA_INLINE Long4 to_long(Float4 q) { return (Long4)_mm256_cvtps_epi64(q); }
 DISSIPA_INLINE Word4 narrow(Long4 q) { return (Word4)_mm256_cvtepi64_epi32((__m256i)q); }
 
 /// Never convert a mask otherwise: GCC 12 may spill its 16 bits, and read back the whole slot.
-DISSIPA_INLINE std::uint64_t bits_of(__mmask16 mask) {
+DISSIPA_INLINE std::uint64_t lanes_in(__mmask16 mask) {
   std::uint64_t bits = 0;
   asm("kmovw %1, %k0" : "=r"(bits) : "Yk"(mask));
   return bits;
 }
 
 DISSIPA_INLINE unsigned lanes_below(Real a, Real b) {
-  return static_cast<unsigned>(bits_of(_mm512_cmp_ps_mask(a, b, _CMP_LT_OQ)));
+  return static_cast<unsigned>(lanes_in(_mm512_cmp_ps_mask(a, b, _CMP_LT_OQ)));
 }
 DISSIPA_INLINE unsigned lanes_below(Word a, Word b) {
-  return static_cast<unsigned>(bits_of(_mm512_cmplt_epu32_mask((__m512i)a, (__m512i)b)));
+  return static_cast<unsigned>(lanes_in(_mm512_cmplt_epu32_mask((__m512i)a, (__m512i)b)));
 }
 DISSIPA_INLINE std::int64_t lane_sum(Word w) {
   const auto v = (__m512i)w;
@@ -114,7 +114,7 @@ DISSIPA_INLINE Word4s narrow(const Long4s& q) {
   return (Word)_mm512_permutex2var_epi32((__m512i)q.low, (__m512i)low_words, (__m512i)q.high);
 }
 DISSIPA_INLINE bool all_within(Float4s q, Float4s limit) {
-  return bits_of(_mm512_cmp_ps_mask(_mm512_abs_ps(q), limit, _CMP_NLE_UQ)) == 0;
+  return lanes_in(_mm512_cmp_ps_mask(_mm512_abs_ps(q), limit, _CMP_NLE_UQ)) == 0;
 }
 
 DISSIPA_INLINE Word add_shorts(Word a, Word b) {
@@ -134,7 +134,7 @@ DISSIPA_INLINE Index store_where_below(Word a, Word limit, unsigned allowed, Wor
   const __mmask16 chosen =
       _mm512_mask_cmplt_epi32_mask(static_cast<__mmask16>(allowed), (__m512i)a, (__m512i)limit);
   _mm512_storeu_si512(out, _mm512_mask_compress_epi32((__m512i)values, chosen, (__m512i)values));
-  return static_cast<Index>(_mm_popcnt_u64(bits_of(chosen)));
+  return static_cast<Index>(_mm_popcnt_u64(lanes_in(chosen)));
 }
 
 DISSIPA_KERNELS_END
