@@ -12,7 +12,7 @@ from .programs import Dissipa, Lammps, Outcome, Start
 from .systems import System
 
 T = TypeVar("T")
-FEWEST_STEPS = 4
+FEWEST_STEPS = 25  # the first step also pays for touching new memory
 
 
 @dataclass(frozen=True)

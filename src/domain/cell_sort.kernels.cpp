@@ -2,6 +2,16 @@
 
 DISSIPA_KERNELS_BEGIN
 
+namespace {
+
+DISSIPA_INLINE Four<Word> load_in_order(const Word4* sites) {
+  DISSIPA_UNROLL
+  for (Index k = 0; k < kWidth; k += 4) look_ahead(sites + kParticlesAhead + k);
+  return load_records(sites);
+}
+
+}  // namespace
+
 Index CellSort::count(const Particles& particles) {
   start_.zeroed(grid_.leaving_bin + 1);
   leavers_.fit(particles.count);
@@ -18,8 +28,10 @@ void CellSort::count_more(const Particles& particles, Index first, Index end) {
   Index* leavers = leavers_.data();
   const bool concurrent = is_concurrent();
   for_each_pack(
-      "bin", end - first,
-      KOKKOS_LAMBDA(Index i) { store(grid.bin_of(load_records(sites + i)), bins + i); });
+      "bin", end - first, KOKKOS_LAMBDA(Index i) {
+        look_ahead(bins + i + kParticlesAhead);
+        store(grid.bin_of(load_in_order(sites + i)), bins + i);
+      });
   for_each(
       "count", end - first, KOKKOS_LAMBDA(Index i) {
         const Index bin = bins[i];
@@ -51,8 +63,9 @@ void CellSort::finish(Particles& particles, Index appended, bool with_slots, boo
         const Index bin = new_bins[i];
         if (bin == grid.leaving_bin) return;
         const Index to = start[bin] + places[i];
-        look_ahead(state + i + 48);
-        look_ahead(sorted + to + 48);
+        look_ahead(state + i + kParticlesAhead);
+        look_ahead(sorted + to + kParticlesAhead);
+        look_ahead(sites + to + kParticlesAhead);
         const Long4 position = state[i].position;
         const Long4 momentum = state[i].momentum;
         sorted[to].position = position;
@@ -64,7 +77,9 @@ void CellSort::finish(Particles& particles, Index appended, bool with_slots, boo
       });
   for_each_pack(
       "coarse sites", staying, KOKKOS_LAMBDA(Index i) {
-        const Four<Word> coarse = grid.scaled(load_records(sites + i), grid.coarse_scale);
+        look_ahead(coarse_x + i + kParticlesAhead);
+        look_ahead(coarse_yz + i + kParticlesAhead);
+        const Four<Word> coarse = grid.scaled(load_in_order(sites + i), grid.coarse_scale);
         store(coarse.x & 0xFFFFU, coarse_x + i);
         store((coarse.y & 0xFFFFU) | coarse.z << 16U, coarse_yz + i);
       });

@@ -1,5 +1,7 @@
 #include "dissipa/parallel/device_memory.hpp"
 
+#include <sys/mman.h>
+
 #include <Kokkos_Core.hpp>
 #include <cstring>
 
@@ -27,6 +29,15 @@ void copy_between(void* to, const void* from, std::size_t bytes) {
   }
 }
 
+/// Only advice: it spares misses of the TLB where Linux gives huge pages on request.
+void ask_for_huge_pages([[maybe_unused]] void* memory, [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  constexpr std::size_t kHugePage = std::size_t{2} << 20U;
+  if (std::align(kHugePage, kHugePage, memory, bytes) != nullptr)
+    madvise(memory, bytes / kHugePage * kHugePage, MADV_HUGEPAGE);
+#endif
+}
+
 }  // namespace
 
 bool device_is_host() { return kSharedMemory; }
@@ -34,6 +45,7 @@ bool device_is_host() { return kSharedMemory; }
 std::shared_ptr<void> allocate_on_device(const char* label, std::size_t bytes) {
   const auto view = std::make_shared<Kokkos::View<char*, DeviceSpace>>(
       Kokkos::view_alloc(std::string(label), Kokkos::WithoutInitializing), bytes);
+  if constexpr (kSharedMemory) ask_for_huge_pages(view->data(), bytes);
   return {view, view->data()};
 }
 

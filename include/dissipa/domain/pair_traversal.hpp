@@ -139,12 +139,13 @@ struct PairWork {
   /// Three blocks are under way at once, each in another stage. One block's chain of dependent
   /// instructions is longer than the core can look ahead.
   DISSIPA_INLINE void pipeline(const Term& stages, const PairSegment segment) const {
-    constexpr Index kPairsThatStayInCache = 1 << 14;
-    // With AVX2's 16 registers, it pays to be rid of the impulses at once, and not to prefetch.
+    // With AVX2's 16 registers, it pays to be rid of the impulses at once, and to prefetch only
+    // from main memory.
     constexpr bool kHasSpareRegisters = kWidth > 8;
+    constexpr Index kPairsThatStayInCache = kHasSpareRegisters ? 1 << 14 : 1 << 19;
     if (segment.count == 0) return;
     const std::size_t kept_stride = segment.kept_per_pair * kWidth;
-    const bool looks_ahead = kHasSpareRegisters && segment.count > kPairsThatStayInCache;
+    const bool looks_ahead = segment.count > kPairsThatStayInCache;
 
     // The first stage. It runs on into the padding after the last block.
     Index front = 0;

@@ -64,7 +64,7 @@ struct Bodies {
   DISSIPA_INLINE Long4 momentum(Index i) const { return state[i].momentum; }
   DISSIPA_INLINE Long4s momentum(Group group) const {
     DISSIPA_UNROLL
-    for (Index k = 0; k < kGroupSize; ++k) look_ahead(state + group.first + k + 48);
+    for (Index k = 0; k < kGroupSize; ++k) look_ahead(state + group.first + k + kParticlesAhead);
     return load_every_second(&state[group.first].momentum);
   }
 

@@ -102,7 +102,7 @@ class Field {
   DISSIPA_INLINE Field(Record* records) : records_(records) {}
   DISSIPA_INLINE operator Record*() const { return records_; }
   DISSIPA_INLINE auto& operator[](Group group) const {
-    look_ahead(records_ + group.first + 96);
+    look_ahead(records_ + group.first + kParticlesAhead);
     return *reinterpret_cast<decltype(repeated(*records_))*>(records_ + group.first);
   }
 

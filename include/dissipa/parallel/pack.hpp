@@ -46,6 +46,9 @@ DISSIPA_INLINE Record member(const Records& records, Index k) {
 DISSIPA_INLINE bool usually(bool condition) { return __builtin_expect(condition, true); }
 DISSIPA_INLINE bool rarely(bool condition) { return __builtin_expect(condition, false); }
 
+/// How far a loop over particles looks ahead, to cover the latency of main memory.
+inline constexpr Index kParticlesAhead = 160;
+
 /// Asks for a cache line: the hardware's own prefetching stops at every page.
 DISSIPA_INLINE void look_ahead([[maybe_unused]] const void* address) {
   if constexpr (kWidth > 1) __builtin_prefetch(address, 0, 2);
