@@ -143,6 +143,9 @@ void Halo::finish_rebuild(Particles& particles) {
 void Halo::begin(const Shared& shared, Index owned) {
   receive(shared.records + owned);
   send(shared);
+  // MPI moves long messages only inside its calls. This one releases neighbours that are ahead.
+  int unused = 0;
+  MPI_Testall(static_cast<int>(requests_.size()), requests_.data(), &unused, MPI_STATUSES_IGNORE);
 }
 
 void Halo::finish(const Shared& shared, Index owned) {

@@ -88,7 +88,7 @@ struct InteriorSearch {
         collector.add(rows.start[k][0], rows.start[k][to - bins], {period, rows.shift[k]});
       }
     }
-    collector.end_later();
+    collector.end_group();
   }
 };
 
@@ -161,7 +161,7 @@ struct BoundarySearch {
         collector.add(start[from[0]], start[to[0] + 1], {0, 0});
       }
     }
-    collector.end();
+    collector.end_image();
   }
 };
 

@@ -14,6 +14,7 @@ struct Candidates {
   static_assert(kFull + kMostRuns * kChunk <= Bundler::kMostPartners);
 
   Probes probes{};
+  CoarseShift image{};  ///< the coordinates of a probe that no array holds
   Index size = 0;
   unsigned skip = 0;  ///< how many more of the first candidates each next probe skips
   alignas(64) std::uint32_t x[Bundler::kMostPartners + kChunk];
@@ -55,18 +56,18 @@ class PackCollector {
     }
   }
 
-  DISSIPA_INLINE void end() {
-    filling_->size = static_cast<Index>(size_);
-    test<kWidth>(*filling_);
+  /// The probes' coordinates must stay valid until finish().
+  DISSIPA_INLINE void end_group() { test_previous<CellGrid::kUsualCandidates>(); }
+
+  /// For one probe, which mostly sees three rows.
+  DISSIPA_INLINE void end_image() {
+    Probes& probe = filling_->probes;
+    filling_->image = {*probe.x, *probe.yz};
+    probe.x = &filling_->image.x;
+    probe.yz = &filling_->image.yz;
+    test_previous<32>();
   }
 
-  /// Tests the probes before these instead: candidates that were just stored would stall the
-  /// loads. The probes' coordinates must stay valid until finish().
-  DISSIPA_INLINE void end_later() {
-    filling_->size = static_cast<Index>(size_);
-    std::swap(filling_, waiting_);
-    test<CellGrid::kUsualCandidates>(*filling_);
-  }
   DISSIPA_INLINE void finish() { test<kWidth>(*waiting_); }
 
  private:
@@ -93,7 +94,8 @@ class PackCollector {
       copy.copy_chunk(begin, shift);
       copy.size_ += smaller(static_cast<Index>(end - begin), Candidates::kChunk);
       if (copy.size_ >= Candidates::kFull) {
-        copy.end();
+        copy.filling_->size = static_cast<Index>(copy.size_);
+        copy.test<kWidth>(*copy.filling_);
         copy.begin(copy.filling_->probes);
       }
     }
@@ -103,6 +105,14 @@ class PackCollector {
   /// No squared distance is below the limit of a lane beyond the candidates.
   DISSIPA_INLINE Word limits(Index k, Index size) const {
     return lanes() + k < size ? splat_word(reach_squared_) : splat_word(0x80000000U);
+  }
+
+  /// Tests the probes before these instead: candidates that were just stored would stall the loads.
+  template <Index kUsual>
+  DISSIPA_INLINE void test_previous() {
+    filling_->size = static_cast<Index>(size_);
+    std::swap(filling_, waiting_);
+    test<kUsual>(*filling_);
   }
 
   /// The usual number of candidates is always tested: a mispredicted loop would cost more.

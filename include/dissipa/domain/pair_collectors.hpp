@@ -63,8 +63,8 @@ struct SingleCollector {
       if (test.is_near(probe, j, shift)) bundle.add(2 * j);
     }
   }
-  DISSIPA_INLINE void end() {}
-  DISSIPA_INLINE void end_later() {}
+  DISSIPA_INLINE void end_group() {}
+  DISSIPA_INLINE void end_image() {}
 };
 
 /// For a CPU without vectors, and for tight boxes.
@@ -83,16 +83,16 @@ struct ScalarCollector {
       // Without a branch on the test, which no CPU could predict.
       bundler.room(bundler.open())[count] = 2 * j;
       count += test.is_near(probe, j, shift) ? 1 : 0;
-      if (count == Bundler::kMostPartners) this->end();
+      if (count == Bundler::kMostPartners) end_group();
     }
   }
-  DISSIPA_INLINE void end() {
+  DISSIPA_INLINE void end_group() {
     Bundler::Cursor cursor = bundler.open();
     bundler.commit(cursor, 2 * probe.first, count);
     bundler.close(cursor, count);
     count = 0;
   }
-  DISSIPA_INLINE void end_later() { end(); }
+  DISSIPA_INLINE void end_image() { end_group(); }
 };
 
 DISSIPA_KERNELS_END

@@ -94,6 +94,7 @@ struct PairWork {
   Index stride;
   PairSegment only;  ///< on a GPU: each of its bundles is
   bool concurrent;
+  bool owns_first;  ///< nothing reads a ghost's sum
 
   DISSIPA_INLINE void operator()(Index item, Tally& tally) const {
     if constexpr (kGpuLayout) {
@@ -133,7 +134,7 @@ struct PairWork {
       own_sums.add(term(term.weigh(term.look(own, block), block.kept), block, tally), staged);
       scatter<-1>(staged, block.second, sums, concurrent);
     }
-    own_sums.hand_to(segment.first_of(bundle), sums, concurrent);
+    if (owns_first) own_sums.hand_to(segment.first_of(bundle), sums, concurrent);
   }
 
   /// Three blocks are under way at once, each in another stage. One block's chain of dependent
@@ -189,7 +190,7 @@ struct PairWork {
         if constexpr (kHasSpareRegisters) add_records<-1>(staged, block.second, sums);
         block.second += kWidth;
       } while (block.second != end);
-      own_sums.hand_to(block.first, sums, false);
+      if (owns_first) own_sums.hand_to(block.first, sums, false);
     }
   }
 
@@ -201,9 +202,9 @@ struct PairWork {
   }
 };
 
-/// Adds a term's impulses to `sums`. `in_slabs` says that the segments are coloured.
+/// Adds a term's impulses to `sums`. The interior's segments are coloured slabs.
 template <bool kTallies, class Term>
-Tally traverse_pairs(const std::vector<PairSegment>& segments, bool in_slabs, const Term& term,
+Tally traverse_pairs(const std::vector<PairSegment>& segments, bool is_interior, const Term& term,
                      Word4* sums) {
   Tally tally;
   const auto launch = [&](Index items, const PairWork<Term>& work) {
@@ -216,13 +217,14 @@ Tally traverse_pairs(const std::vector<PairSegment>& segments, bool in_slabs, co
   const auto count = static_cast<Index>(segments.size());
   if constexpr (kGpuLayout) {
     for (const PairSegment& segment : segments) {
-      launch(segment.bundle_count, {term, sums, nullptr, 0, segment, true});
+      launch(segment.bundle_count, {term, sums, nullptr, 0, segment, true, is_interior});
     }
   } else {
-    const Index colours = in_slabs && count > 1 ? 2 : 1;
+    const Index colours = is_interior && count > 1 ? 2 : 1;
+    const bool concurrent = !is_interior && count > 1;
     for (Index colour = 0; colour < colours; ++colour) {
       launch(count / colours,
-             {term, sums, segments.data() + colour, colours, {}, count > colours && !in_slabs});
+             {term, sums, segments.data() + colour, colours, {}, concurrent, is_interior});
     }
   }
   return tally;

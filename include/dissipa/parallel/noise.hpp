@@ -11,6 +11,7 @@ struct WordPair {
 };
 
 /// Threefry-2x32 (Salmon, Moraes, Dror and Shaw, SC11), for packs and for plain words.
+/// Unlike the one in core, it is compiled for each vector unit and for the device.
 template <std::uint32_t kRounds, class W>
 DISSIPA_INLINE WordPair<W> threefry_rounds(WordPair<W> key, WordPair<W> counter) {
   constexpr std::uint32_t kRotations[8] = {13, 15, 26, 6, 17, 29, 16, 24};
