@@ -30,7 +30,7 @@ def with_fault(case, rank, **settings):
     if not SHIM.exists():
         pytest.skip(f"{SHIM} is not built")
     return {f"FAULT_{name.upper()}": value for name, value in settings.items()} | {
-        "LD_PRELOAD": SHIM,
+        "LD_PRELOAD": f"{SHIM} {os.environ.get('LD_PRELOAD', '')}",
         "FAULT_FOLDER": case.dir.resolve(),
         "FAULT_RANK": rank,
         "ASAN_OPTIONS": os.environ.get("ASAN_OPTIONS", "") + ":verify_asan_link_order=0",
