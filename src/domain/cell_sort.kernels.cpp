@@ -10,6 +10,22 @@ DISSIPA_INLINE Four<Word> load_in_order(const Word4* sites) {
   return load_records(sites);
 }
 
+constexpr Index kNoPlace = ~Index{0};
+
+/// Gives places without atomic operations: each thread counts in its own share of the bins, where
+/// most of its particles lie. The others get kNoPlace.
+void count_in_own_bins(const Index* bins, Index count, Index bin_count, Index* counts,
+                       Index* places) {
+  const Index share = share_of(count);
+  const Index bin_share = bin_count / worker_count();
+  for_each(
+      "count own", worker_count(), KOKKOS_LAMBDA(Index k) {
+        const Index end = smaller(count, (k + 1) * share);
+        for (Index i = k * share; i < end; ++i)
+          places[i] = bins[i] - k * bin_share < bin_share ? counts[bins[i]]++ : kNoPlace;
+      });
+}
+
 }  // namespace
 
 Index CellSort::count(const Particles& particles) {
@@ -32,8 +48,11 @@ void CellSort::count_more(const Particles& particles, Index first, Index end) {
         look_ahead(bins + i + kParticlesAhead);
         store(grid.bin_of(load_in_order(sites + i)), bins + i);
       });
+  const bool has_own_bins = concurrent && !kGpuLayout && first == 0 && end > 0;
+  if (has_own_bins) count_in_own_bins(bins, end, grid.leaving_bin, counts, places);
   for_each(
       "count", end - first, KOKKOS_LAMBDA(Index i) {
+        if (has_own_bins && places[i] != kNoPlace) return;
         const Index bin = bins[i];
         const Index place = claim(counts[bin], concurrent);
         places[i] = place;
