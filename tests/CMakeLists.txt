@@ -18,12 +18,12 @@ set(open_mpi_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM
   OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_mpi_yield_when_idle=1
   OMPI_MCA_hwloc_base_binding_policy=none)
 
-foreach(layer core parallel model domain forces integrators measure io app)
-  file(GLOB sources CONFIGURE_DEPENDS ${layer}/*_test.cpp)
-  file(GLOB kernel_sources CONFIGURE_DEPENDS ${layer}/*_test.kernels.cpp)
-  if(NOT sources)
-    continue()
-  endif()
+file(GLOB_RECURSE layers CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *_test.cpp)
+list(TRANSFORM layers REPLACE "/.*" "")
+list(REMOVE_DUPLICATES layers)
+foreach(layer IN LISTS layers)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${layer}/*_test.cpp)
+  file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS ${layer}/*_test.kernels.cpp)
   add_executable(${layer}_tests ${sources})
   target_link_libraries(${layer}_tests PRIVATE dissipa_test_main)
   if(kernel_sources)

@@ -21,7 +21,7 @@ def commands(folder: Path) -> list[list[str]]:
     words = shlex.split(main["command"])
     flags = words[1 : words.index("-o")]
     outside = [(file, "PORTABLE") for file in sorted(ROOT.glob("examples/*/*.cpp"))]
-    outside.append((ROOT / "include/dissipa/parallel/noise.hpp", "AVX2"))
+    outside.append((ROOT / "include/dissipa/detail/parallel/noise.hpp", "AVX2"))
     lone_header = ["-x", "c++", "-Wno-pragma-once-outside-header", "-Wno-unused"]
     for file, unit in outside:
         more = lone_header if file.suffix == ".hpp" else []

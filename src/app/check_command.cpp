@@ -1,9 +1,10 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include "dissipa/app/commands.hpp"
-#include "dissipa/app/resources.hpp"
 #include "dissipa/core/error.hpp"
-#include "dissipa/io/resume.hpp"
+#include "dissipa/detail/app/commands.hpp"
+#include "dissipa/detail/app/resources.hpp"
+#include "dissipa/detail/store/resume.hpp"
+#include "dissipa/detail/text/ini.hpp"
 
 namespace dissipa {
 namespace {

@@ -1,9 +1,9 @@
-#include "dissipa/app/commands.hpp"
+#include "dissipa/detail/app/commands.hpp"
 
 #include <algorithm>
 
 #include "dissipa/core/error.hpp"
-#include "dissipa/model/stability.hpp"
+#include "dissipa/detail/integrators/stability.hpp"
 
 namespace dissipa {
 namespace {

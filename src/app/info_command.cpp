@@ -1,15 +1,15 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/stat.h>
 
 #include <algorithm>
 #include <cmath>
 #include <ctime>
 
-#include "dissipa/app/commands.hpp"
 #include "dissipa/core/error.hpp"
-#include "dissipa/io/checkpoint.hpp"
-#include "dissipa/io/run_folder.hpp"
-#include "dissipa/io/summary.hpp"
+#include "dissipa/detail/app/commands.hpp"
+#include "dissipa/detail/store/checkpoint.hpp"
+#include "dissipa/detail/store/run_folder.hpp"
+#include "dissipa/detail/store/summary.hpp"
 
 namespace dissipa {
 namespace {

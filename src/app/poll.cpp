@@ -1,4 +1,4 @@
-#include "dissipa/app/poll.hpp"
+#include "dissipa/detail/app/poll.hpp"
 
 #include <algorithm>
 

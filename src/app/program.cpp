@@ -1,6 +1,6 @@
 #include "dissipa/app/program.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -8,11 +8,11 @@
 #include <filesystem>
 #include <iostream>
 
-#include "dissipa/app/commands.hpp"
-#include "dissipa/app/signals.hpp"
 #include "dissipa/core/error.hpp"
 #include "dissipa/core/version.hpp"
-#include "dissipa/io/hdf5_library.hpp"
+#include "dissipa/detail/app/commands.hpp"
+#include "dissipa/detail/app/signals.hpp"
+#include "dissipa/detail/hdf5/library.hpp"
 #include "dissipa/parallel/runtime.hpp"
 
 namespace dissipa {

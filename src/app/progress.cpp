@@ -1,6 +1,6 @@
-#include "dissipa/app/progress.hpp"
+#include "dissipa/detail/app/progress.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -33,18 +33,6 @@ void Progress::update(std::int64_t step) {
   } else {
     console_.print(fmt::format("{:5.1f}%  step {} of {}, {}", 100 * fraction, step, total, pace));
   }
-}
-
-std::string estimate_text(const Estimate& estimate) {
-  if (!std::isfinite(estimate.mean)) return "undefined";
-  if (!std::isfinite(estimate.error) || estimate.error == 0) {
-    return fmt::format("{:.8g}", estimate.mean);
-  }
-  const int decimals = 1 - static_cast<int>(std::floor(std::log10(estimate.error)));
-  if (decimals < 0 || decimals > 10) {
-    return fmt::format("{:.8g} +- {:.2g}", estimate.mean, estimate.error);
-  }
-  return fmt::format("{0:.{2}f} +- {1:.{2}f}", estimate.mean, estimate.error, decimals);
 }
 
 void print_results(const RunStatus& status, const Averages& averages, const Console& console) {

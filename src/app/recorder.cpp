@@ -1,10 +1,10 @@
-#include "dissipa/app/recorder.hpp"
+#include "dissipa/detail/app/recorder.hpp"
 
 #include <algorithm>
 
 #include "dissipa/core/error.hpp"
-#include "dissipa/io/checksum.hpp"
-#include "dissipa/model/lees_edwards.hpp"
+#include "dissipa/detail/model/lees_edwards.hpp"
+#include "dissipa/detail/store/checksum.hpp"
 
 namespace dissipa {
 namespace {

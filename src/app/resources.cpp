@@ -1,6 +1,6 @@
-#include "dissipa/app/resources.hpp"
+#include "dissipa/detail/app/resources.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -10,11 +10,10 @@
 #include <limits>
 #include <sstream>
 
-#include "dissipa/app/console.hpp"
 #include "dissipa/core/error.hpp"
-#include "dissipa/core/exact_math.hpp"
-#include "dissipa/domain/decomposition.hpp"
-#include "dissipa/io/disk.hpp"
+#include "dissipa/detail/engine/capacity.hpp"
+#include "dissipa/detail/hdf5/disk.hpp"
+#include "dissipa/detail/text/console.hpp"
 
 namespace dissipa {
 namespace {
@@ -50,17 +49,6 @@ double process_memory_limit() {
     tightest = std::min(tightest, static_cast<double>(limit.rlim_cur));
   }
   return tightest;
-}
-
-/// Such as "fluid.ini:4: system.particles".
-std::string key_that_sets_size(const Settings& settings) {
-  for (const char* ending : {"system.start", "system.density", "system.particles", ".count"}) {
-    for (const ResolvedKey& key : settings.resolved) {
-      if (key.origin == "default" || key.name.find(ending) == std::string::npos) continue;
-      return key.origin + ": " + key.name;
-    }
-  }
-  return "system.particles";
 }
 
 double records_in(const Settings& settings, std::int64_t every) {
@@ -115,29 +103,6 @@ void require_memory(const Settings& settings, const EnginePlan& plan, const Comm
         key_that_sets_size(settings), settings.model.particle_count(), bytes_text(needed), sharing,
         sharing == 1 ? "" : "s", bytes_text(allowed)));
   });
-}
-
-double pairs_per_particle(const Settings& settings) {
-  const double reach = pair_reach(settings);
-  return 2 * kPi / 3 * settings.model.density() * reach * reach * reach;
-}
-
-// The noise takes tags of 40 bits, and a rank counts its particles and pairs in 32.
-void require_countable(const Settings& settings, int ranks) {
-  const Model& model = settings.model;
-  const std::int64_t most = kMaxParticles >> species_bits(model);
-  if (model.particle_count() > most) {
-    throw InputError(fmt::format("{}: with {} species, at most {} particles are possible",
-                                 key_that_sets_size(settings), model.species.size(), most));
-  }
-  const double per_rank = static_cast<double>(model.particle_count()) / ranks;
-  const double most_per_rank =
-      std::min<double>(kMaxParticlesPerRank, 1.5e9 / pairs_per_particle(settings));
-  if (per_rank > most_per_rank) {
-    throw InputError(fmt::format(
-        "{}: each rank would hold {:.3g} particles, but can index only {:.3g}; use more ranks",
-        key_that_sets_size(settings), per_rank, most_per_rank));
-  }
 }
 
 EnginePlan plan_run(const Settings& settings, const Communicator& comm) {

@@ -1,14 +1,14 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
-#include "dissipa/app/commands.hpp"
-#include "dissipa/app/poll.hpp"
-#include "dissipa/app/progress.hpp"
-#include "dissipa/app/recorder.hpp"
-#include "dissipa/app/resources.hpp"
-#include "dissipa/app/signals.hpp"
 #include "dissipa/core/error.hpp"
+#include "dissipa/detail/app/commands.hpp"
+#include "dissipa/detail/app/poll.hpp"
+#include "dissipa/detail/app/progress.hpp"
+#include "dissipa/detail/app/recorder.hpp"
+#include "dissipa/detail/app/resources.hpp"
+#include "dissipa/detail/app/signals.hpp"
 
 namespace dissipa {
 namespace {

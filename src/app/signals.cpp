@@ -1,4 +1,4 @@
-#include "dissipa/app/signals.hpp"
+#include "dissipa/detail/app/signals.hpp"
 
 #include <atomic>
 #include <csignal>

@@ -2,13 +2,13 @@
 
 #include <algorithm>
 
-#include "dissipa/app/commands.hpp"
-#include "dissipa/app/resources.hpp"
-#include "dissipa/app/tune_report.hpp"
-#include "dissipa/app/tune_trials.hpp"
 #include "dissipa/core/error.hpp"
-#include "dissipa/io/text.hpp"
-#include "dissipa/model/stability.hpp"
+#include "dissipa/detail/app/commands.hpp"
+#include "dissipa/detail/app/resources.hpp"
+#include "dissipa/detail/integrators/stability.hpp"
+#include "dissipa/detail/text/text.hpp"
+#include "dissipa/detail/tune/report.hpp"
+#include "dissipa/detail/tune/trials.hpp"
 
 namespace dissipa {
 namespace {
@@ -144,7 +144,8 @@ int tune_command(const Invocation& invocation) {
                       crossing_time(model) / 2);
   announce_tuning(invocation.console, options, evidence, model);
 
-  EngineTrials trials(invocation, options, input, schemes);
+  EngineTrials trials({invocation.engine, invocation.comm, invocation.console, invocation.age},
+                      options, input, schemes);
   if (trials.equilibrate()) search_steps(evidence, ladder, first_steps, trials);
   invocation.console.print(fmt::format("{} steps in {}; each run lasts {:.4g} time units",
                                        trials.steps_taken(),

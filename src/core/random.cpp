@@ -1,8 +1,8 @@
-#include "dissipa/core/random.hpp"
+#include "dissipa/detail/core/random.hpp"
 
 #include <cmath>
 
-#include "dissipa/core/exact_math.hpp"
+#include "dissipa/detail/core/exact_math.hpp"
 
 namespace dissipa {
 

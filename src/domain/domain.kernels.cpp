@@ -1,6 +1,6 @@
-#include "dissipa/domain/domain.hpp"
+#include "dissipa/detail/domain/domain.hpp"
 
-#include "dissipa/model/lees_edwards.hpp"
+#include "dissipa/detail/model/lees_edwards.hpp"
 
 DISSIPA_KERNELS_BEGIN
 

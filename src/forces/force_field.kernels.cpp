@@ -1,6 +1,6 @@
-#include "dissipa/forces/force_field.hpp"
+#include "dissipa/detail/forces/force_field.hpp"
 
-#include "dissipa/forces/random_force.hpp"
+#include "dissipa/detail/forces/pair/random_force.hpp"
 
 DISSIPA_KERNELS_BEGIN
 

@@ -1,7 +1,7 @@
 #include <algorithm>
 
-#include "dissipa/core/exact_math.hpp"
-#include "dissipa/integrators/stepper.hpp"
+#include "dissipa/detail/core/exact_math.hpp"
+#include "dissipa/detail/integrators/stepper.hpp"
 
 DISSIPA_KERNELS_BEGIN
 

@@ -1,5 +1,5 @@
-#include "dissipa/domain/pair_sweep.hpp"
-#include "dissipa/integrators/stepper.hpp"
+#include "dissipa/detail/domain/pairs/pair_sweep.hpp"
+#include "dissipa/detail/integrators/stepper.hpp"
 
 DISSIPA_KERNELS_BEGIN
 

@@ -1,4 +1,4 @@
-#include "dissipa/integrators/stepper.hpp"
+#include "dissipa/detail/integrators/stepper.hpp"
 
 DISSIPA_KERNELS_BEGIN
 

@@ -1,4 +1,4 @@
-#include "dissipa/measure/averages.hpp"
+#include "dissipa/detail/measure/averages.hpp"
 
 #include <algorithm>
 

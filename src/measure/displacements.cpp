@@ -1,4 +1,4 @@
-#include "dissipa/measure/displacements.hpp"
+#include "dissipa/detail/measure/displacements.hpp"
 
 #include <algorithm>
 #include <cmath>

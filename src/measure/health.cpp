@@ -1,11 +1,11 @@
-#include "dissipa/measure/health.hpp"
+#include "dissipa/detail/measure/health.hpp"
 
 #include <fmt/format.h>
 
 #include "dissipa/core/error.hpp"
-#include "dissipa/core/exact_math.hpp"
-#include "dissipa/domain/decomposition.hpp"
-#include "dissipa/model/bulk_fluid.hpp"
+#include "dissipa/detail/core/exact_math.hpp"
+#include "dissipa/detail/domain/decomposition/decomposition.hpp"
+#include "dissipa/detail/model/bulk_fluid.hpp"
 
 namespace dissipa {
 namespace {

@@ -1,4 +1,4 @@
-#include "dissipa/measure/measurer.hpp"
+#include "dissipa/detail/measure/measurer.hpp"
 
 DISSIPA_KERNELS_BEGIN
 

@@ -4,7 +4,7 @@
 #include <limits>
 #include <string_view>
 
-#include "dissipa/measure/sums.hpp"
+#include "dissipa/detail/measure/sums.hpp"
 
 namespace dissipa {
 namespace {

@@ -1,4 +1,4 @@
-#include "dissipa/measure/statistics.hpp"
+#include "dissipa/detail/measure/statistics.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,8 +1,8 @@
-#include "dissipa/model/bulk_fluid.hpp"
+#include "dissipa/detail/model/bulk_fluid.hpp"
 
 #include <algorithm>
 
-#include "dissipa/core/exact_math.hpp"
+#include "dissipa/detail/core/exact_math.hpp"
 
 namespace dissipa {
 namespace {

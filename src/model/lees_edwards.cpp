@@ -1,4 +1,4 @@
-#include "dissipa/model/lees_edwards.hpp"
+#include "dissipa/detail/model/lees_edwards.hpp"
 
 #include <cmath>
 

@@ -1,4 +1,4 @@
-#include "dissipa/parallel/device_memory.hpp"
+#include "dissipa/detail/parallel/device_memory.hpp"
 
 #include <sys/mman.h>
 

@@ -1,4 +1,4 @@
-#include "dissipa/parallel/neighbour_exchange.hpp"
+#include "dissipa/detail/parallel/neighbour_exchange.hpp"
 
 namespace dissipa {
 

@@ -1,4 +1,4 @@
-#include "dissipa/app/resources.hpp"
+#include "dissipa/detail/app/resources.hpp"
 
 #include <cmath>
 #include <fstream>
@@ -6,6 +6,8 @@
 #include "support/catch.hpp"
 #include "support/scratch_folder.hpp"
 #include "support/system.hpp"
+
+#include "dissipa/detail/engine/capacity.hpp"
 
 namespace dissipa {
 

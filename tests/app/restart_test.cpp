@@ -1,10 +1,10 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <fstream>
 #include <nlohmann/json.hpp>
 
-#include "dissipa/app/commands.hpp"
-#include "dissipa/io/disk.hpp"
+#include "dissipa/detail/app/commands.hpp"
+#include "dissipa/detail/hdf5/disk.hpp"
 #include "support/catch.hpp"
 #include "support/scratch_folder.hpp"
 #include "support/stored_rows.hpp"

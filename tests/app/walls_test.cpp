@@ -1,5 +1,5 @@
-#include "dissipa/app/commands.hpp"
 #include "dissipa/core/error.hpp"
+#include "dissipa/detail/app/commands.hpp"
 #include "support/catch.hpp"
 
 namespace dissipa {

@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "dissipa/core/exact_math.hpp"
+#include "dissipa/detail/core/exact_math.hpp"
 #include "support/checks.hpp"
 
 namespace dissipa::test {

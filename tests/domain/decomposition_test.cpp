@@ -1,4 +1,4 @@
-#include "dissipa/domain/decomposition.hpp"
+#include "dissipa/detail/domain/decomposition/decomposition.hpp"
 
 #include <algorithm>
 

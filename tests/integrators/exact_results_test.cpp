@@ -1,4 +1,4 @@
-#include "dissipa/core/exact_math.hpp"
+#include "dissipa/detail/core/exact_math.hpp"
 #include "support/checks.hpp"
 
 namespace dissipa::test {

@@ -1,9 +1,9 @@
-#include "dissipa/measure/statistics.hpp"
+#include "dissipa/detail/measure/statistics.hpp"
 
 #include <cmath>
 #include <random>
 
-#include "dissipa/measure/averages.hpp"
+#include "dissipa/detail/measure/averages.hpp"
 #include "support/catch.hpp"
 
 namespace dissipa {

@@ -1,6 +1,6 @@
 #include "parallel/pack_probe.hpp"
 
-#include "dissipa/parallel/noise.hpp"
+#include "dissipa/detail/parallel/noise.hpp"
 
 DISSIPA_KERNELS_BEGIN
 

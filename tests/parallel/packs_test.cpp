@@ -1,7 +1,7 @@
 #include <algorithm>
 
 #include "dissipa/core/error.hpp"
-#include "dissipa/core/exact_math.hpp"
+#include "dissipa/detail/core/exact_math.hpp"
 #include "parallel/pack_probe.hpp"
 #include "support/checks.hpp"
 

@@ -1,4 +1,4 @@
-#include "dissipa/parallel/parcels.hpp"
+#include "dissipa/detail/parallel/parcels.hpp"
 
 #include <array>
 #include <cmath>

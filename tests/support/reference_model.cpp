@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <functional>
 
-#include "dissipa/core/exact_math.hpp"
+#include "dissipa/detail/core/exact_math.hpp"
 #include "support/reference.hpp"
 
 namespace dissipa::test {

@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "dissipa/core/exact_math.hpp"
+#include "dissipa/detail/core/exact_math.hpp"
 #include "support/reference.hpp"
 
 namespace dissipa::test {

@@ -1,12 +1,12 @@
 #include "support/simulation.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 #include <tuple>
 
-#include "dissipa/domain/decomposition.hpp"
+#include "dissipa/detail/domain/decomposition/decomposition.hpp"
 
 namespace dissipa::test {
 namespace {

@@ -3,8 +3,8 @@
 #include <functional>
 #include <map>
 
-#include "dissipa/app/engine.hpp"
-#include "dissipa/measure/statistics.hpp"
+#include "dissipa/detail/measure/statistics.hpp"
+#include "dissipa/engine/engine.hpp"
 #include "support/system.hpp"
 
 namespace dissipa::test {

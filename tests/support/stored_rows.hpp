@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "dissipa/io/hdf5.hpp"
+#include "dissipa/detail/hdf5/hdf5.hpp"
 
 namespace dissipa::test {
 

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "dissipa/core/exact_math.hpp"
+#include "dissipa/detail/core/exact_math.hpp"
 
 namespace dissipa::test {
 

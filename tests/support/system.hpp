@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "dissipa/core/random.hpp"
+#include "dissipa/detail/core/random.hpp"
 #include "dissipa/model/configuration.hpp"
 #include "dissipa/model/settings.hpp"
 

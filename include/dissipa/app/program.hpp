@@ -1,6 +1,6 @@
 #pragma once
 
-#include "dissipa/app/engine.hpp"
+#include "dissipa/engine/engine.hpp"
 
 namespace dissipa {
 

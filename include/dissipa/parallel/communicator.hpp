@@ -10,7 +10,7 @@
 #include <type_traits>
 #include <vector>
 
-#include "dissipa/parallel/parcels.hpp"
+#include "dissipa/detail/parallel/parcels.hpp"
 
 namespace dissipa {
 

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <optional>
+
+#include "dissipa/detail/app/commands.hpp"
+#include "dissipa/detail/store/observables_file.hpp"
+#include "dissipa/detail/store/resume.hpp"
+#include "dissipa/detail/store/summary.hpp"
+#include "dissipa/detail/store/trajectory.hpp"
+
+namespace dissipa {
+
+/// Keeps a run's folder: samples, frames, checkpoints and the summary. All is collective.
+///
+/// A checkpoint is written after the output files are committed, and names their snapshots, to
+/// which a resumed run returns. So every sample and frame is there exactly once.
+class Recorder {
+ public:
+  /// `resumed` is null for a new run.
+  Recorder(const Invocation& invocation, const Settings& settings, Engine& engine,
+           const Topology& topology, const Resumption* resumed);
+
+  bool samples_at(std::int64_t step) const { return falls_on(step, output().observables_every); }
+  /// Takes the sample and the frame of the engine's step, if they are due.
+  void record(std::int64_t step);
+  /// Shows readers all that is recorded, and updates the summary.
+  void publish();
+  /// The same, with a checkpoint.
+  void checkpoint();
+
+  // Valid on the root, as of the last publish() or checkpoint().
+  const RunStatus& status() const { return status_; }
+  const Averages& averages() const { return averages_; }
+
+ private:
+  const OutputSettings& output() const { return settings_.output; }
+  bool falls_on(std::int64_t step, std::int64_t every) const;
+  void on_root(const std::function<void()>& work) const;
+  bool forget_if_missing(std::optional<Snapshot>& snapshot, const std::string& path) const;
+  void open_files();
+  void commit_files();
+  void store_checkpoint();
+  void write_summary();
+
+  const Invocation& invocation_;
+  const Settings& settings_;
+  Engine& engine_;
+  const Topology& topology_;
+  RunFolder folder_;
+  RunRecord record_;
+  std::vector<std::string> measured_names_;
+  Averages averages_;
+  std::optional<ObservablesFile> observables_;  // on the root
+  std::optional<TrajectoryFile> trajectory_;
+  bool newest_checkpoint_is_whole_ = false;
+
+  RunStatus status_;
+  std::int64_t first_step_;
+  Stopwatch running_;
+  double output_seconds_ = 0;
+  double checkpoint_seconds_ = 0;
+};
+
+}  // namespace dissipa

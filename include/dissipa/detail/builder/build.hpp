@@ -1,0 +1,37 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "dissipa/detail/builder/region.hpp"
+#include "dissipa/model/start.hpp"
+#include "dissipa/parallel/communicator.hpp"
+
+namespace dissipa {
+
+/// Many copies of one molecule, or of one free bead.
+struct Component {
+  struct Bead {
+    int species = 0;
+    int parent = -1;  ///< an earlier bead; all but the first have one
+    int bond_type = -1;
+    int angle_type = -1;  ///< of the angle at the parent, if its own parent makes one with this
+  };
+
+  Component(std::int64_t copies, Region where) : count(copies), region(std::move(where)) {}
+
+  std::int64_t count;
+  Region region;
+  std::vector<Bead> beads;
+  std::vector<Angle> angles;  ///< among the beads of one copy
+  bool is_molecule = false;
+  /// Two leaflets that fill the region, with the first beads on its faces normal to z.
+  bool is_bilayer = false;
+};
+
+/// Builds the components in turn, with consecutive ids. Collective. Each rank makes its
+/// BlockPartition of the ids, and the result does not depend on the number of ranks.
+Start build_start(const std::vector<Component>& components, const Settings& settings,
+                  const Communicator& comm);
+
+}  // namespace dissipa

@@ -1,0 +1,88 @@
+#pragma once
+
+#include <unordered_map>
+
+#include "dissipa/detail/domain/decomposition/decomposition.hpp"
+#include "dissipa/detail/parallel/neighbour_exchange.hpp"
+
+namespace dissipa {
+
+/// A bond or an angle, with all that a rank needs to compute it.
+struct BondedTerm {
+  std::int64_t serial = 0;  ///< unique in the system
+  std::int32_t bead_count = 0;
+  std::int32_t type = 0;
+  std::array<std::int64_t, 3> ids{};
+  std::array<Site, 3> sites{};
+};
+
+/// The bonds or the angles of a rank as kernels read them. Each column ends in a pack of padding,
+/// whose beads are slot 0 and whose type is 0.
+struct TermColumns {
+  static constexpr std::size_t kPadding = 16;
+  std::array<std::vector<std::uint32_t>, 3> beads;  ///< handles of slots
+  std::vector<std::uint32_t> types;                 ///< from 1
+  std::vector<std::int64_t> serials;                ///< not padded
+
+  std::size_t size() const { return serials.size(); }
+};
+
+/// Every term with a bead on this rank. Beads keep one slot while the particles are sorted again
+/// and again, so the columns change only when a bead migrates.
+///
+/// A rank knows where its beads' partners were a step ago, hence who owned them, and trades new
+/// positions with exactly those ranks. Bonds of any length thus need no ghost cutoff.
+class BondGraph {
+ public:
+  /// `exclusion_width` is the most beads that any bead excludes.
+  BondGraph(const Decomposition& decomposition, const Communicator& comm,
+            std::size_t exclusion_width);
+
+  void insert(const BondedTerm& term);
+  void exclude(std::int64_t id, std::int64_t other);
+  /// 0 if the particle is in no term.
+  std::uint32_t slot_of(std::int64_t id) const;
+  std::int64_t id_of(std::uint32_t slot) const { return beads_[slot].id; }
+
+  /// After the owned beads' sites have changed, brings the other slots' up to date.
+  void share_sites();
+  /// Writes what a migrating bead takes along, and reads it on arrival, which returns its slot.
+  void pack(std::uint32_t slot, Bytes& bytes);
+  std::uint32_t unpack(std::int64_t id, ByteReader& reader);
+  /// Ends a migration, or the set-up: drops the terms that no longer concern this rank.
+  void settle();
+
+  std::vector<Site> sites;
+  TermColumns bonds;
+  TermColumns angles;
+  std::vector<std::int64_t> exclusions;  ///< slots x exclusion_width(), filled up with -1
+  std::size_t exclusion_width() const { return exclusion_width_; }
+
+ private:
+  /// A row of `bonds` or `angles`.
+  struct TermRef {
+    std::uint32_t row : 31;
+    std::uint32_t is_angle : 1;
+  };
+  struct Bead {
+    std::int64_t id = -1;
+    int owner = -1;
+    std::vector<TermRef> terms;
+  };
+
+  TermColumns& columns_of(TermRef term) { return term.is_angle ? angles : bonds; }
+  std::uint32_t slot_in(TermRef term, int k) { return columns_of(term).beads[k][term.row] / 2; }
+  std::uint32_t ensure_slot(std::int64_t id, const Site& site);
+  bool has_owned_bead(TermRef term);
+  void erase(TermRef term);
+
+  const Decomposition& decomposition_;
+  Communicator comm_;
+  std::size_t exclusion_width_;
+  std::vector<Bead> beads_;
+  std::unordered_map<std::int64_t, std::uint32_t> slots_;
+  std::vector<std::uint32_t> free_slots_;
+  std::vector<std::uint32_t> foreign_;  ///< slots of other ranks' beads, once settled
+};
+
+}  // namespace dissipa

@@ -1,0 +1,99 @@
+#pragma once
+
+#include <deque>
+
+#include "dissipa/detail/domain/particles/cell_sort.hpp"
+
+DISSIPA_KERNELS_BEGIN
+
+/// kWidth pairs. A pair of a particle with itself is padding, or was struck from the list: its
+/// separation is zero, and so is every impulse.
+struct PairBlock {
+  const Handle* first;
+  Handle* second;  ///< never a ghost, except in such a pair
+  float* kept;     ///< three packs for the weight, and for some schemes one for the noise
+
+  /// sqrt(gamma omega) times the direction from second to first: all that friction and noise
+  /// need to know about a pair.
+  DISSIPA_INLINE Vec weight() const { return weight_in(kept); }
+  DISSIPA_INLINE static Vec weight_in(const float* kept) {
+    return {load<Real>(kept), load<Real>(kept + kWidth), load<Real>(kept + 2 * kWidth)};
+  }
+  DISSIPA_INLINE void keep_weight(const Vec& g) const {
+    store(g.x, kept);
+    store(g.y, kept + kWidth);
+    store(g.z, kept + 2 * kWidth);
+  }
+  DISSIPA_INLINE Real noise() const { return load<Real>(kept + 3 * kWidth); }
+  DISSIPA_INLINE void keep_noise(Real noise) const { store(noise, kept + 3 * kWidth); }
+};
+
+/// kWidth first particles with about equally many pairs, one in each lane. All its blocks share
+/// them, so their records are fetched, and their sums stored, once for the whole bundle.
+struct Bundle {
+  Index start;  ///< among the segment's pairs
+  Index depth;  ///< blocks
+};
+
+/// The pairs that one work item finds and traverses. Two blocks of padding follow the last.
+struct PairSegment {
+  Bundle* bundles;
+  Handle* first;
+  Handle* second;
+  float* kept;
+  Index kept_per_pair;
+  Index bundle_count;
+  Index bundle_capacity;
+  Index count;  ///< padding included
+  Index capacity;
+  Index plane;  ///< the mean particles in a layer of rows, or 0 if looking ahead would not pay
+
+  DISSIPA_INLINE const Handle* first_of(std::size_t bundle) const {
+    return first + bundle * kWidth;
+  }
+  DISSIPA_INLINE Index end_of(std::size_t bundle) const {
+    return bundles[bundle].start + bundles[bundle].depth * kWidth;
+  }
+  DISSIPA_INLINE PairBlock block(std::size_t bundle, std::size_t pair) const {
+    return {first_of(bundle), second + pair, kept + pair * kept_per_pair};
+  }
+  DISSIPA_INLINE bool fits() const { return bundle_count <= bundle_capacity && count <= capacity; }
+};
+
+/// A half list, rebuilt for every step: at DPD time steps a Verlet skin does not pay.
+///
+/// With threads, the interior segments are slabs along z, and all even ones, then all odd ones,
+/// are traversed at once: their particles are disjoint. Boundary segments pair a ghost (first)
+/// with an owned particle.
+class PairList {
+ public:
+  PairList(const CellGrid& grid, bool keeps_noise)
+      : grid_(grid), kept_per_pair_(keeps_noise ? 4 : 3) {}
+
+  void find_interior(const Particles& particles, const SortedCells& cells);
+  void find_boundary(const Particles& particles, const SortedCells& cells,
+                     std::array<Index, 2> unshifted_ghosts);
+
+  const std::vector<PairSegment>& interior() const { return interior_.segments; }
+  const std::vector<PairSegment>& boundary() const { return boundary_.segments; }
+
+  struct Storage {
+    Buffer<Bundle> bundles{"bundles"};
+    Buffer<Handle> first{"first of pairs"};
+    Buffer<Handle> second{"second of pairs"};
+    Buffer<float> kept{"pair weights"};
+  };
+  struct Segments {
+    std::deque<Storage> storage;
+    std::vector<PairSegment> segments;
+    Buffer<Index> counter{"pair counter"};
+  };
+
+ private:
+  CellGrid grid_;
+  Index kept_per_pair_;
+  Segments interior_;
+  Segments boundary_;
+};
+
+DISSIPA_KERNELS_END

@@ -1,0 +1,61 @@
+#pragma once
+
+#include "dissipa/detail/forces/bonded/bonded_forces.hpp"
+#include "dissipa/detail/forces/external/external_forces.hpp"
+#include "dissipa/detail/forces/pair/pair_forces.hpp"
+
+DISSIPA_KERNELS_BEGIN
+
+/// Sums over this rank of what depends on the positions alone.
+struct ConfigurationTally {
+  Tally pairs;  ///< counts each pair twice over the ranks, in units of `pair_scales`
+  Tally bonds;  ///< this and the next two in the domain's tally units
+  Tally angles;
+  Tally external;  ///< also holds the sum of the squared total forces
+  PairScales pair_scales{};
+  double force_scale = 0;  ///< tally units for a squared force
+};
+
+/// Every force, as integrators ask for them. All results are impulses, in momentum units.
+/// Each call needs the domain rebuilt since the particles last moved.
+class ForceField {
+ public:
+  ForceField(Domain& domain, std::unique_ptr<PairForces> pair_forces);
+
+  /// sums = f^C dt/2. The pairs take their weights from the current positions.
+  void conservative(Word4* sums);
+  /// sums = f^C dt/2 + share xi, where xi is the random impulse of a step. The pairs keep xi.
+  void conservative_and_noise(Word4* sums, std::int64_t step, float share);
+  /// sums = (f^C + f^R + f^D(velocities)) dt/2
+  void total(Word4* sums, std::int64_t step, Float4* velocities);
+
+  /// sums += f^R dt, with the geometry at `sites`, from which the pairs take their weights.
+  /// `half_steps` is the time that the sites belong to.
+  void add_noise(Word4* sums, std::int64_t step, Word4* sites, std::int64_t half_steps);
+  /// sums += f^D(velocities) duration. `uses` says how often that enters the momenta.
+  void add_friction(Word4* sums, Float4* velocities, double duration, int uses);
+  /// Likewise for a change of the velocities, which is the same in every image.
+  void add_friction_of_change(Word4* sums, Float4* changes, double duration);
+
+  Friction friction(const Float4* velocities, double duration) const;
+  PairTable pair_table() { return tables_.current(); }
+
+  ConfigurationTally measure();
+  std::optional<std::array<std::int64_t, 2>> broken_bond() const;
+
+ private:
+  const Word4* bonded_impulses();
+  void first_pass(Word4* sums, Extra extra, std::int64_t step, float noise_share,
+                  Float4* velocities);
+  float half_step() const;
+  float noise_amplitude() const;
+
+  Domain& domain_;
+  std::unique_ptr<PairForces> pair_forces_;
+  PairTables tables_;
+  std::unique_ptr<BondedForces> bonded_;
+  ExternalForces external_;
+  Buffer<Word4> measured_{"measured forces"};
+};
+
+DISSIPA_KERNELS_END

@@ -1,0 +1,159 @@
+#pragma once
+
+#include "dissipa/detail/forces/pair/friction.hpp"
+#include "dissipa/detail/forces/pair/pair_table.hpp"
+
+DISSIPA_KERNELS_BEGIN
+
+/// What the first pass over new pairs adds to the conservative impulse of half a step.
+enum class Extra { nothing, kept_noise, noise_and_friction };
+
+struct FirstPass : PairGeometry {
+  Extra extra;
+  float half_step;    ///< dt / 2, over the momentum unit
+  float noise_share;  ///< of the whole step's random impulse
+  Friction friction;
+};
+
+/// Applies the exact range test, keeps each pair's weight, and evaluates the law.
+template <class Law, Extra kExtra>
+struct FirstPassTerm : FirstPass {
+  struct Own : PairGeometry::Own {
+    Friction::Own velocity;
+  };
+  DISSIPA_INLINE Own fetch(const Handle* first) const {
+    return {PairGeometry::fetch(first),
+            kExtra == Extra::noise_and_friction ? friction.fetch(first) : Friction::Own{}};
+  }
+  DISSIPA_INLINE void show_records(const RecordScout& scout) const {
+    PairGeometry::show_records(scout);
+    if constexpr (kExtra == Extra::noise_and_friction) friction.show_records(scout);
+  }
+
+  struct Seen : PairGeometry::Seen {
+    Vec v;
+  };
+  DISSIPA_INLINE Seen look(const Own& own, const PairBlock& block) const {
+    const Separation s = separation_of(own, block, sites, table.length_per_site);
+    const Word kind = table.kind_of(s);
+    const Real squared = table.squared_unless_excluded(block, s);
+    if constexpr (kExtra == Extra::nothing) {
+      // DPD-DE measures the pairs again at the midpoint, where these must not come back.
+      const auto is_listed = squared < table.range_squared.at(kind) * table.listed_range_ratio;
+      store(is_listed ? load<Word>(block.second) : load<Word>(block.first), block.second);
+    }
+    return {
+        {s.d, squared, kind, kExtra != Extra::nothing ? random_bits(s, block) : WordPair<Word>{}},
+        kExtra == Extra::noise_and_friction ? friction.look(own.velocity, block) : Vec{}};
+  }
+
+  struct Weighed : PairGeometry::Weighed {
+    Vec v;
+  };
+  DISSIPA_INLINE static Weighed weigh(const Seen& seen, const float* kept) {
+    return {PairGeometry::weigh(seen, kept), seen.v};
+  }
+
+  DISSIPA_INLINE Vec operator()(const Weighed& pair, const PairBlock& block,
+                                Tally& /*tally*/) const {
+    const PairState state = table.state_at(pair.distance, pair.kind);
+    const Real weight_over_r = state.weight_over_r * table.root_gamma.at(pair.kind);
+    const Vec g = pair.d * weight_over_r;
+    block.keep_weight(g);
+
+    Real impulse_over_r = Law::force_over_r(state) * half_step;
+    if constexpr (kExtra != Extra::nothing) {
+      const Real random = random_factor(pair);
+      Real along_g = random * noise_share;
+      if constexpr (kExtra == Extra::kept_noise) {
+        block.keep_noise(random);
+      } else {
+        along_g = fused(dot(g, pair.v), splat(friction.factor), along_g);
+      }
+      impulse_over_r = fused(along_g, weight_over_r, impulse_over_r);
+    }
+    return pair.d * impulse_over_r;
+  }
+};
+
+/// How many tally units a pair's energy, virial and Laplacian get.
+struct PairScales {
+  float energy;
+  float laplacian;
+};
+
+/// The conservative impulse alone, with its energy, virial and Laplacian. It changes no pair.
+template <class Law>
+struct MeasuringTerm {
+  PairTable table;
+  float half_step;
+  PairScales scales;
+
+  using Own = Four<Word>;
+  DISSIPA_INLINE Own fetch(const Handle* first) const { return gather(table.sites, first); }
+
+  struct Seen {
+    Vec d;
+    Real squared;
+    Word kind;
+  };
+  DISSIPA_INLINE Seen look(const Own& own, const PairBlock& block) const {
+    const Separation s = separation_of(own, block, table.sites, table.length_per_site);
+    return {s.d, table.squared_unless_excluded(block, s), table.kind_of(s)};
+  }
+
+  using Weighed = Seen;
+  DISSIPA_INLINE static Weighed weigh(const Seen& seen, const float* /*kept*/) { return seen; }
+
+  DISSIPA_INLINE Vec operator()(const Weighed& pair, const PairBlock& /*block*/,
+                                Tally& tally) const {
+    PairState state = table.state_at(Distance::from_square(pair.squared), pair.kind);
+    // As in LAMMPS, two particles on one spot have no energy; nor has padding.
+    state.a = pair.squared > 0.0F ? state.a : Real{};
+    const Real force_over_r = Law::force_over_r(state);
+    const Real laplacian =
+        (Law::curvature(state) - 2.0F * force_over_r) * table.mobile_ends.at(pair.kind);
+    tally.add(Tally::energy, lane_sum(to_word(Law::energy(state) * scales.energy)));
+    tally.add(Tally::laplacian,
+              lane_sum(to_word(larger(laplacian * scales.laplacian, splat(-0x1p30F)))));
+    tally_virial(pair.d, pair.d * (force_over_r * scales.energy), tally);
+    return pair.d * (force_over_r * half_step);
+  }
+};
+
+/// The passes that depend on the pair law.
+class PairForces {
+ public:
+  virtual ~PairForces() = default;
+  virtual void first_pass(Domain& domain, const FirstPass& pass, const Shared& shared,
+                          Word4* sums) const = 0;
+  virtual Tally measure(Domain& domain, const PairTable& table, float half_step, PairScales scales,
+                        Word4* sums) const = 0;
+};
+
+/// `Law` is written like SoftRepulsion, and is proportional to `a`.
+template <class Law>
+class PairForcesOf final : public PairForces {
+ public:
+  void first_pass(Domain& domain, const FirstPass& pass, const Shared& shared,
+                  Word4* sums) const override {
+    constexpr Phase kPhase = Phase::conservative;
+    if (pass.extra == Extra::nothing) {
+      domain.add_pair_impulses(kPhase, sums, FirstPassTerm<Law, Extra::nothing>{pass}, shared, 2);
+    } else if (pass.extra == Extra::kept_noise) {
+      domain.add_pair_impulses(kPhase, sums, FirstPassTerm<Law, Extra::kept_noise>{pass}, shared,
+                               2);
+    } else {
+      domain.add_pair_impulses(kPhase, sums, FirstPassTerm<Law, Extra::noise_and_friction>{pass},
+                               shared, 2);
+    }
+  }
+
+  Tally measure(Domain& domain, const PairTable& table, float half_step, PairScales scales,
+                Word4* sums) const override {
+    return domain.pass<true>(Phase::measure, sums, MeasuringTerm<Law>{table, half_step, scales},
+                             Shared{});
+  }
+};
+
+DISSIPA_KERNELS_END

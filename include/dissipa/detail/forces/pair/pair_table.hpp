@@ -1,0 +1,173 @@
+#pragma once
+
+#include "dissipa/detail/domain/domain.hpp"
+
+DISSIPA_KERNELS_BEGIN
+
+/// What a pair law is given. Beyond the cutoff `a` and `weight_over_r` are zero.
+struct PairState {
+  Real r;
+  Real inverse_r;
+  Real weight_over_r;  ///< (1 - r/cutoff) / r
+  Real a;
+  Real inverse_cutoff;
+};
+
+/// Keeps 1/r finite for two particles on one spot, whose separation, and so force, is zero.
+inline constexpr float kTinySquare = 1e-24F;
+
+struct Distance {
+  Real squared, r, inverse_r;
+
+  DISSIPA_INLINE static Distance from_square(Real squared) {
+    const Real r = root(larger(squared, splat(kTinySquare)));
+    return {squared, r, 1.0F / r};
+  }
+};
+
+/// One coefficient for every pair of species.
+struct PairColumn {
+  const float* table;  ///< null if all pairs have `common`
+  Index size;
+  float common;
+
+  DISSIPA_INLINE Real at(Word kind) const {
+    return table == nullptr ? splat(common) : look_up(table, size, kind);
+  }
+};
+
+/// The coefficients and exclusions of the pairs, as a kernel sees them.
+struct PairTable {
+  const Word4* sites;
+  const Word4* high_tags;  ///< null unless tags are wide
+  Float4 length_per_site;
+  std::uint32_t species_bits;
+  PairColumn a;
+  PairColumn inverse_cutoff;
+  PairColumn
+      range_squared;  ///< a hair inside the cutoff, so that rounding in the search cannot matter
+  PairColumn root_gamma;
+  PairColumn inverse_reduced_mass;
+  PairColumn mobile_ends;
+  float listed_range_ratio;  ///< of squares: above 1 if pairs beyond the cutoff stay listed
+
+  const Index* slots;
+  const std::int64_t* exclusions;
+  Index exclusion_width;
+  std::uint32_t exclusion_window;  ///< tags that differ by more never exclude each other
+
+  /// Whether the pairs differ in `a` at most, none is excluded, and tags are narrow.
+  DISSIPA_INLINE bool is_common() const {
+    return inverse_cutoff.table == nullptr && range_squared.table == nullptr &&
+           root_gamma.table == nullptr && exclusion_width == 0 && high_tags == nullptr;
+  }
+  DISSIPA_INLINE void assume_common() {
+    inverse_cutoff.table = range_squared.table = root_gamma.table = nullptr;
+    exclusion_width = 0;
+    high_tags = nullptr;
+  }
+
+  DISSIPA_INLINE Word kind_of(Word first_tag, Word second_tag) const {
+    const std::uint32_t mask = (1U << species_bits) - 1;
+    return (first_tag & mask) << species_bits | (second_tag & mask);
+  }
+
+  DISSIPA_INLINE Word kind_of(const Separation& s) const {
+    return kind_of(s.first_tag, s.second_tag);
+  }
+
+  DISSIPA_INLINE std::uint64_t tag_of(Handle handle) const {
+    const std::uint64_t high = high_tags != nullptr ? record_at(high_tags, handle)[3] : 0;
+    return high << 32U | record_at(sites, handle)[3];
+  }
+
+  /// The squared separation, but infinite for excluded pairs.
+  DISSIPA_INLINE Real squared_unless_excluded(const PairBlock& block, const Separation& s) const {
+    const Real squared = dot(s.d, s.d);
+    if (exclusion_width == 0) return squared;
+    float lanes[kWidth];
+    store(squared, lanes);
+    const Word difference = s.first_tag - s.second_tag;
+    const unsigned close =
+        lanes_below(smaller(difference, Word{} - difference), splat_word(exclusion_window));
+    for (Index lane = 0; close >> lane != 0; ++lane) {
+      if ((close >> lane & 1U) == 0 || block.first[lane] == block.second[lane]) continue;
+      const auto id = static_cast<std::int64_t>(tag_of(block.first[lane]) >> species_bits);
+      const std::int64_t* row =
+          exclusions + std::size_t{slots[block.second[lane] / 2]} * exclusion_width;
+      for (Index k = 0; k < exclusion_width; ++k) lanes[lane] = row[k] == id ? 1e30F : lanes[lane];
+    }
+    return load<Real>(lanes);
+  }
+
+  DISSIPA_INLINE PairState state_at(const Distance& distance, Word kind) const {
+    const Real inverse_rc = inverse_cutoff.at(kind);
+    const auto in_range = distance.squared < range_squared.at(kind);
+    return {distance.r, distance.inverse_r, in_range ? distance.inverse_r - inverse_rc : Real{},
+            in_range ? a.at(kind) : Real{}, inverse_rc};
+  }
+};
+
+/// The first two stages of a term that needs the pairs' separations and random impulses.
+struct PairGeometry {
+  PairTable table;
+  const Word4* sites;
+  Noise noise;
+  float amplitude;  ///< sqrt(2 kT dt), over the momentum unit
+
+  DISSIPA_INLINE bool is_common() const { return table.is_common(); }
+  DISSIPA_INLINE void assume_common() { table.assume_common(); }
+
+  using Own = Four<Word>;
+  DISSIPA_INLINE Own fetch(const Handle* first) const { return gather(sites, first); }
+  DISSIPA_INLINE void show_records(const RecordScout& scout) const { scout(sites); }
+
+  struct Seen {
+    Vec d;
+    Real squared;
+    Word kind;
+    WordPair<Word> bits;
+  };
+  DISSIPA_INLINE Seen look(const Own& own, const PairBlock& block) const {
+    const Separation s = separation_of(own, block, sites, table.length_per_site);
+    return {s.d, dot(s.d, s.d), table.kind_of(s), random_bits(s, block)};
+  }
+
+  DISSIPA_INLINE WordPair<Word> random_bits(const Separation& s, const PairBlock& block) const {
+    if (usually(table.high_tags == nullptr)) return noise.bits_of_pair(s.first_tag, s.second_tag);
+    return noise.bits_of_pair(s.first_tag, s.second_tag, gather(table.high_tags, block.first).w,
+                              gather(table.high_tags, opaque(block.second)).w);
+  }
+
+  struct Weighed {
+    Vec d;
+    Distance distance;
+    Word kind;
+    Gaussian<Real> theta;
+  };
+  DISSIPA_INLINE static Weighed weigh(const Seen& seen, const float* /*kept*/) {
+    return {seen.d, Distance::from_square(seen.squared), seen.kind, gaussian(seen.bits)};
+  }
+
+  /// The random impulse is this times the pair's weight.
+  DISSIPA_INLINE Real random_factor(const Weighed& pair) const {
+    return amplitude * pair.theta.value();
+  }
+};
+
+/// Owns the arrays behind a PairTable.
+class PairTables {
+ public:
+  explicit PairTables(const Domain& domain);
+  /// Valid until the domain is next rebuilt.
+  PairTable current();
+
+ private:
+  const Domain& domain_;
+  PairTable table_{};
+  std::deque<Buffer<float>> columns_;
+  Buffer<std::int64_t> exclusions_{"exclusions"};
+  std::int64_t bond_revision_ = -1;
+};
+
+DISSIPA_KERNELS_END

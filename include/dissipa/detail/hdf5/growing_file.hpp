@@ -1,0 +1,73 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "dissipa/detail/hdf5/records.hpp"
+
+namespace dissipa {
+
+/// One committed state of a GrowingFile.
+struct Snapshot {
+  std::uint64_t root = 0;      ///< the address of the root group
+  std::uint64_t end = 0;       ///< all that it reaches lies before this
+  std::uint64_t checksum = 0;  ///< of the groups and dataset headers that it reaches
+};
+
+/// Appends to an HDF5 file so that it is whole at every moment, to a reader and after a crash.
+///
+/// The HDF5 library cannot: it rewrites its indices in place. So the library lays out the empty
+/// file (h5::File::Mode::create_growable), and this class adds to it by copy on write. New chunks,
+/// index nodes and headers go to the end of the file, where nothing refers to them until commit()
+/// points the superblock at the new root group, in one write within one sector.
+///
+/// It belongs to one rank, but other ranks may fill the space that it allocates.
+class GrowingFile {
+ public:
+  /// Continues from `snapshot` if one is given, and writes nothing until told to.
+  GrowingFile(const std::string& path, const std::optional<Snapshot>& snapshot);
+
+  /// For a series whose chunks are whole, uncompressed rows.
+  void append_rows(const std::string& name, const void* rows, std::size_t count);
+  /// For a series whose chunks split each row along its first axis.
+  void append_row(const std::string& name, const std::vector<h5::StoredChunk>& chunks);
+  h5::Address allocate(std::uint64_t bytes, std::uint64_t alignment) {
+    return tail_.allocate(bytes, alignment);
+  }
+  void replace_text(const std::string& name, const std::string& text);
+
+  bool contains(const std::string& name) const { return names_.count(name) > 0; }
+  bool is_compressed(const std::string& name);
+
+  /// Makes all that was added durable, and then visible.
+  Snapshot commit();
+
+ private:
+  struct Link {
+    std::size_t message = 0;
+    std::size_t offset = 0;  // of the address within the message
+    h5::Address target = 0;  // the key in objects_
+  };
+  struct Object {
+    h5::ObjectHeader header;
+    h5::Address address = 0;
+    std::vector<Link> links;
+    std::optional<h5::ChunkIndex> chunks;
+    bool changed = false;
+  };
+  void load(h5::Address address, const std::string& name);
+  Object& object(const std::string& name);
+  h5::ChunkIndex& chunks_of(Object& series);
+  h5::Address save(Object& object);
+  std::uint64_t checksum(const Object& object, std::uint64_t so_far) const;
+
+  DiskFile file_;
+  std::string superblock_;
+  h5::Tail tail_;
+  std::map<h5::Address, Object> objects_;  // by their address when the file was opened
+  std::map<std::string, h5::Address> names_;
+};
+
+}  // namespace dissipa

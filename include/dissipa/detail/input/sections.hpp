@@ -1,0 +1,43 @@
+#pragma once
+
+#include <functional>
+#include <string>
+
+#include "dissipa/detail/input/keys.hpp"
+#include "dissipa/input/input.hpp"
+
+// The readers of the input's sections. Each validates its keys and records what they resolve to.
+
+namespace dissipa {
+
+using StartMaker = std::function<Start(const Settings&)>;
+
+// These two set the box, and the names and counts of the species, bond types and angle types.
+/// From [species] and [molecule], or system.particles alone.
+StartMaker read_components(Keys& keys, Model& model, const Communicator& comm);
+/// From system.start, whose coefficients it offers to the keys. Collective.
+StartMaker read_start_file(Keys& keys, Model& model, const Communicator& comm);
+
+// Parts of read_start_file().
+StartMaker read_checkpoint_as_start(Keys& keys, const std::string& path, Model& model,
+                                    const Communicator& comm);
+void take_stored_system(const Model& stored, Model& model);
+
+/// The index of a species by its name in any case, or -1.
+int species_index(const Model& model, std::string_view name);
+
+/// Mass, freezing and acceleration of the species that the model already names.
+void read_species_properties(Keys& keys, Model& model);
+/// The coefficients of all pairs, and of the bond and angle types that the model names.
+void read_forces(Keys& keys, Model& model, Integrator integrator);
+
+bool has_walls(const Keys& keys);
+/// [flow], [walls] and [trap]. Needs the species.
+void read_flow(Keys& keys, Settings& settings);
+
+Integrator read_integrator(const Keys& keys);
+/// [run] and [output]. Needs the pair coefficients.
+void read_run(Keys& keys, Settings& settings);
+std::string read_output_dir(const Keys& keys);
+
+}  // namespace dissipa

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <optional>
+
+#include "dissipa/detail/domain/particles/faults.hpp"
+#include "dissipa/model/configuration.hpp"
+#include "dissipa/model/settings.hpp"
+#include "dissipa/parallel/communicator.hpp"
+
+namespace dissipa {
+
+/// Decides whether a run has blown up, and says why. Every call is collective.
+class Health {
+ public:
+  Health(const Settings& settings, const Topology& topology, const Communicator& comm);
+
+  /// Whether the temperature and the faults are looked at after this step.
+  static bool is_due(std::int64_t step) { return step % (step <= 1000 ? 25 : 100) == 0; }
+
+  /// Throws a RunError for the earliest fault of any rank.
+  void check_faults(const std::vector<std::int64_t>& fault_steps,
+                    const std::optional<std::array<std::int64_t, 2>>& broken_bond) const;
+  /// Throws a RunError once the system has stayed hotter than its start can explain.
+  void check_temperature(double temperature, GlobalState& global) const;
+
+ private:
+  std::int64_t label_of(std::int64_t id) const;
+
+  Settings settings_;
+  Communicator comm_;
+  bool has_labels_;
+  std::vector<std::int64_t> labels_;
+};
+
+}  // namespace dissipa

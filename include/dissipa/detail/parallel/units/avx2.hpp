@@ -1,0 +1,143 @@
+#pragma once
+
+#include "dissipa/detail/parallel/units/x86.hpp"
+
+namespace dissipa {
+
+/// For each mask of eight lanes, the lanes that are set, in order.
+struct CompressionTable {
+  alignas(32) std::uint32_t lanes[256][8];
+};
+
+inline constexpr CompressionTable kCompressionTable = [] {
+  CompressionTable table{};
+  for (unsigned mask = 0; mask < 256; ++mask) {
+    int count = 0;
+    for (unsigned lane = 0; lane < 8; ++lane) {
+      if ((mask >> lane & 1U) != 0) table.lanes[mask][count++] = lane;
+    }
+  }
+  return table;
+}();
+
+}  // namespace dissipa
+
+DISSIPA_KERNELS_BEGIN
+
+DISSIPA_INLINE Real fused(Real a, Real b, Real c) { return _mm256_fmadd_ps(a, b, c); }
+DISSIPA_INLINE Real root(Real x) { return _mm256_sqrt_ps(x); }
+DISSIPA_INLINE Real larger(Real a, Real b) { return _mm256_max_ps(a, b); }
+DISSIPA_INLINE Real smaller(Real a, Real b) { return _mm256_min_ps(a, b); }
+DISSIPA_INLINE Word larger(Word a, Word b) {
+  return (Word)_mm256_max_epu32((__m256i)a, (__m256i)b);
+}
+DISSIPA_INLINE Word smaller(Word a, Word b) {
+  return (Word)_mm256_min_epu32((__m256i)a, (__m256i)b);
+}
+DISSIPA_INLINE Real to_real(Word w) { return _mm256_cvtepi32_ps((__m256i)w); }
+DISSIPA_INLINE Word to_word(Real x) { return (Word)_mm256_cvtps_epi32(x); }
+
+DISSIPA_INLINE Word scale_down(Word w, double scale) {
+  const __m256d low = _mm256_cvtepi32_pd(_mm256_castsi256_si128((__m256i)w)) * scale;
+  const __m256d high = _mm256_cvtepi32_pd(_mm256_extracti128_si256((__m256i)w, 1)) * scale;
+  return (Word)_mm256_set_m128i(_mm256_cvttpd_epi32(high), _mm256_cvttpd_epi32(low));
+}
+
+// AVX2 cannot convert 64-bit integers. Adding 1.5 x 2^52 to a double leaves one in its mantissa.
+inline constexpr double kMantissaShift = 0x1.8p52;
+inline constexpr std::uint64_t kMantissaShiftBits = 0x4338000000000000;
+DISSIPA_INLINE Float4 to_real(Long4 q) {
+  return _mm256_cvtpd_ps((__m256d)(q + kMantissaShiftBits) - kMantissaShift);
+}
+DISSIPA_INLINE Long4 to_long(Float4 q) {
+  return (Long4)(_mm256_cvtps_pd(q) + kMantissaShift) - kMantissaShiftBits;
+}
+DISSIPA_INLINE Word4 narrow(Long4 q) {
+  return (Word4)_mm256_castsi256_si128(
+      _mm256_permutevar8x32_epi32((__m256i)q, _mm256_setr_epi32(0, 2, 4, 6, 0, 2, 4, 6)));
+}
+
+DISSIPA_INLINE unsigned lanes_below(Real a, Real b) { return _mm256_movemask_ps((Real)(a < b)); }
+DISSIPA_INLINE unsigned lanes_below(Word a, Word b) { return _mm256_movemask_ps((Real)(a < b)); }
+DISSIPA_INLINE std::int64_t lane_sum(Word w) {
+  const __m256i sum = _mm256_cvtepi32_epi64(_mm256_castsi256_si128((__m256i)w)) +
+                      _mm256_cvtepi32_epi64(_mm256_extracti128_si256((__m256i)w, 1));
+  return sum[0] + sum[1] + sum[2] + sum[3];
+}
+DISSIPA_INLINE Real look_up(const float* table, Index size, Word index) {
+  if (size <= kWidth) return _mm256_permutevar8x32_ps(_mm256_loadu_ps(table), (__m256i)index);
+  return _mm256_i32gather_ps(table, (__m256i)index, 4);
+}
+
+DISSIPA_INLINE Real interleave_low(Real a, Real b) { return _mm256_unpacklo_ps(a, b); }
+DISSIPA_INLINE Real interleave_high(Real a, Real b) { return _mm256_unpackhi_ps(a, b); }
+template <int kChoice>
+DISSIPA_INLINE Real two_of_each(Real a, Real b) {
+  return _mm256_shuffle_ps(a, b, kChoice);
+}
+
+DISSIPA_INLINE Real load_every_fourth(const Float4* records, const Handle* handles) {
+  return _mm256_insertf128_ps(
+      _mm256_castps128_ps256(_mm_load_ps((const float*)&record_at(records, handles[0]))),
+      _mm_load_ps((const float*)&record_at(records, handles[4])), 1);
+}
+
+/// Reads what stage_records() wrote as whole packs, so that it never leaves the registers.
+class StagedRecords {
+ public:
+  DISSIPA_INLINE explicit StagedRecords(const Word4* staged) : packs_() {
+    DISSIPA_UNROLL
+    for (Index k = 0; k < 4; ++k) memcpy(&packs_[k], staged + k * kGroupSize, sizeof(Word));
+  }
+  DISSIPA_INLINE Word4 operator[](Index lane) const {
+    const auto pack = (__m256i)packs_[lane % 4];
+    return (Word4)(lane < 4 ? _mm256_castsi256_si128(pack) : _mm256_extracti128_si256(pack, 1));
+  }
+
+ private:
+  Word packs_[4];
+};
+
+DISSIPA_INLINE Float4s repeated(Float4 q) { return _mm256_set_m128(q, q); }
+DISSIPA_INLINE HalfLongs repeated(Long4 q) { return q; }
+DISSIPA_INLINE HalfLongs load_half(const Long4* records) { return *records; }
+DISSIPA_INLINE void store_half(HalfLongs half, Long4* records) { *records = half; }
+DISSIPA_INLINE Float4s to_real(const Long4s& q) {
+  return _mm256_set_m128(to_real(q.high), to_real(q.low));
+}
+DISSIPA_INLINE Long4s to_long(Float4s q) {
+  return {to_long(_mm256_castps256_ps128(q)), to_long(_mm256_extractf128_ps(q, 1))};
+}
+DISSIPA_INLINE Long4s widen(Word4s q) {
+  return {widen((Word4)_mm256_castsi256_si128((__m256i)q)),
+          widen((Word4)_mm256_extracti128_si256((__m256i)q, 1))};
+}
+DISSIPA_INLINE Word4s narrow(const Long4s& q) {
+  return (Word)_mm256_permute4x64_epi64((__m256i)two_of_each<0x88>((Real)q.low, (Real)q.high),
+                                        0xD8);
+}
+DISSIPA_INLINE bool all_within(Float4s q, Float4s limit) {
+  return _mm256_movemask_ps(_mm256_cmp_ps((Real)((Word)q & 0x7FFFFFFFU), limit, _CMP_NLE_UQ)) == 0;
+}
+
+DISSIPA_INLINE Word add_shorts(Word a, Word b) {
+  return (Word)_mm256_add_epi16((__m256i)a, (__m256i)b);
+}
+
+// The last two are explained in avx512.hpp.
+
+DISSIPA_INLINE Word short_distance_squared(Word a, Word b) {
+  const __m256i d = _mm256_sub_epi16((__m256i)a, (__m256i)b);
+  return (Word)_mm256_madd_epi16(d, d);
+}
+
+DISSIPA_INLINE Index store_where_below(Word a, Word limit, unsigned allowed, Word values,
+                                       Handle* out) {
+  const unsigned chosen =
+      _mm256_movemask_ps((Real)_mm256_cmpgt_epi32((__m256i)limit, (__m256i)a)) & allowed;
+  const __m256i order = _mm256_load_si256((const __m256i*)kCompressionTable.lanes[chosen]);
+  _mm256_storeu_si256((__m256i*)out, _mm256_permutevar8x32_epi32((__m256i)values, order));
+  return static_cast<Index>(_mm_popcnt_u32(chosen));
+}
+
+DISSIPA_KERNELS_END

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "dissipa/detail/hdf5/disk.hpp"
+#include "dissipa/parallel/communicator.hpp"
+
+namespace dissipa {
+
+/// The files of one run.
+class RunFolder {
+ public:
+  explicit RunFolder(std::string dir) : dir_(std::move(dir)) {}
+
+  const std::string& dir() const { return dir_; }
+  std::string summary() const { return dir_ + "/summary.json"; }
+  std::string observables() const { return dir_ + "/observables.h5"; }
+  std::string trajectory() const { return dir_ + "/trajectory.h5md"; }
+  std::string checkpoint() const { return dir_ + "/checkpoint.h5"; }
+  std::string previous_checkpoint() const { return dir_ + "/checkpoint.previous.h5"; }
+  std::string lock() const { return dir_ + "/.lock"; }
+
+  /// Those that exist, the newest first. Collective.
+  std::vector<std::string> checkpoints(const Communicator& comm) const;
+  /// Throws an InputError if a run here would overwrite results that it cannot resume. Collective.
+  void require_usable(const Communicator& comm) const;
+  bool has_live_job() const;
+  /// Removes what a kill or a full disk left half written.
+  void remove_drafts() const;
+
+ private:
+  std::string dir_;
+};
+
+/// Creates the folder and keeps other jobs out of it. The system ends the lock with the process.
+class FolderLock {
+ public:
+  /// Collective. Throws an InputError if another job holds the folder.
+  FolderLock(const RunFolder& folder, const Communicator& comm);
+
+  /// On the root: false if the file system has no locks.
+  bool is_enforced() const { return enforced_; }
+
+ private:
+  std::unique_ptr<DiskFile> file_;
+  bool enforced_ = true;
+};
+
+}  // namespace dissipa

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "dissipa/detail/measure/averages.hpp"
+
+namespace dissipa {
+
+using PhaseTimes = std::vector<std::pair<std::string, double>>;
+
+struct CheckpointCost {
+  std::int64_t step = 0;
+  std::uint64_t bytes = 0;
+  double seconds = kUnknown;  ///< to write, sync and rename it
+};
+
+/// How far a run has come, and how this job has fared.
+struct RunStatus {
+  bool finished = false;
+  std::int64_t step = 0;
+  std::int64_t total_steps = 0;
+  double dt = 0;
+  std::int64_t particles = 0;
+  std::string integrator;
+  int ranks = 1;
+  std::string state_hash;
+  double particle_steps_per_second = kUnknown;
+  PhaseTimes phase_seconds;
+  std::optional<CheckpointCost> checkpoint;  ///< the last that this job wrote
+};
+
+/// The text of summary.json. Whatever is not finite is null.
+std::string format_summary(const RunStatus& status, const Averages& averages, const Box& box);
+
+/// Without the phases and the checkpoint. Nothing if the file is missing or is not a summary.
+std::optional<RunStatus> read_summary(const std::string& path);
+
+}  // namespace dissipa

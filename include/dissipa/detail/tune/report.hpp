@@ -1,0 +1,24 @@
+#pragma once
+
+#include <vector>
+
+#include "dissipa/detail/text/console.hpp"
+#include "dissipa/detail/tune/options.hpp"
+#include "dissipa/detail/tune/step_search.hpp"
+
+namespace dissipa {
+
+/// What `tune` found. Its references must outlive it.
+struct TuneReport {
+  const TuneOptions& options;
+  const std::vector<Scheme>& schemes;
+  const Assessment& assessment;
+  std::vector<double> seconds_per_step;
+  Standing standing;
+  double run_length;  ///< of the user's run, in simulated time
+
+  /// Every trial's biases, each scheme's best step, the verdict, and the input lines.
+  void print(const Console& console) const;
+};
+
+}  // namespace dissipa

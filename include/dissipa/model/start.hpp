@@ -1,0 +1,25 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "dissipa/model/configuration.hpp"
+#include "dissipa/model/settings.hpp"
+
+namespace dissipa {
+
+struct Start {
+  Configuration configuration;
+  Topology topology;
+};
+
+struct Input {
+  Settings settings;
+  /// What the user should know: rounded intervals, converted constants, parts left out.
+  std::vector<std::string> notices;
+  /// Builds or reads the particles. Collective; not needed when a run resumes.
+  std::function<Start()> make_start;
+};
+
+}  // namespace dissipa

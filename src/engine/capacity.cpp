@@ -1,0 +1,46 @@
+#include "dissipa/detail/engine/capacity.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "dissipa/core/error.hpp"
+#include "dissipa/detail/core/exact_math.hpp"
+#include "dissipa/detail/domain/decomposition/decomposition.hpp"
+
+namespace dissipa {
+
+std::string key_that_sets_size(const Settings& settings) {
+  for (const char* ending : {"system.start", "system.density", "system.particles", ".count"}) {
+    for (const ResolvedKey& key : settings.resolved) {
+      if (key.origin == "default" || key.name.find(ending) == std::string::npos) continue;
+      return key.origin + ": " + key.name;
+    }
+  }
+  return "system.particles";
+}
+
+double pairs_per_particle(const Settings& settings) {
+  const double reach = pair_reach(settings);
+  return 2 * kPi / 3 * settings.model.density() * reach * reach * reach;
+}
+
+// The noise takes tags of 40 bits, and a rank counts its particles and pairs in 32.
+void require_countable(const Settings& settings, int ranks) {
+  const Model& model = settings.model;
+  const std::int64_t most = kMaxParticles >> species_bits(model);
+  if (model.particle_count() > most) {
+    throw InputError(fmt::format("{}: with {} species, at most {} particles are possible",
+                                 key_that_sets_size(settings), model.species.size(), most));
+  }
+  const double per_rank = static_cast<double>(model.particle_count()) / ranks;
+  const double most_per_rank =
+      std::min<double>(kMaxParticlesPerRank, 1.5e9 / pairs_per_particle(settings));
+  if (per_rank > most_per_rank) {
+    throw InputError(fmt::format(
+        "{}: each rank would hold {:.3g} particles, but can index only {:.3g}; use more ranks",
+        key_that_sets_size(settings), per_rank, most_per_rank));
+  }
+}
+
+}  // namespace dissipa

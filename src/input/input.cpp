@@ -1,0 +1,44 @@
+#include "dissipa/input/input.hpp"
+
+#include <cmath>
+#include <limits>
+
+#include "dissipa/detail/input/sections.hpp"
+
+namespace dissipa {
+namespace {
+
+// Momenta are 64-bit counts of a unit that suits the impulse of one step.
+void check_momenta_fit(const Keys& keys, const Settings& settings) {
+  const Model& model = settings.model;
+  const double thermal = std::sqrt(model.heaviest_mass() * model.kT);
+  const double total = thermal * std::sqrt(static_cast<double>(model.mobile_count()));
+  if (total / momentum_unit(model, settings.scheme) > 0x1p59) {
+    keys.require("run.dt").fail(
+        "is too short for these masses and forces: a step would change nothing");
+  }
+}
+
+}  // namespace
+
+Input read_input(const std::string& path, const std::vector<std::string>& overrides,
+                 const Communicator& comm) {
+  Keys keys(read_ini(path, overrides, comm));
+  Settings settings;
+  Model& model = settings.model;
+  const StartMaker maker = keys.find("system.start") != nullptr
+                               ? read_start_file(keys, model, comm)
+                               : read_components(keys, model, comm);
+  model.kT = keys.number(keys.get("system.kT", "1"), Sign::positive);
+  model.seed =
+      keys.integer(keys.get("system.seed", "1"), 0, std::numeric_limits<std::int64_t>::max());
+  read_species_properties(keys, model);
+  read_forces(keys, model, read_integrator(keys));
+  read_run(keys, settings);
+  read_flow(keys, settings);
+  check_momenta_fit(keys, settings);
+  settings.resolved = keys.resolved();
+  return {settings, keys.notices(), [maker, settings] { return maker(settings); }};
+}
+
+}  // namespace dissipa

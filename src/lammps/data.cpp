@@ -1,0 +1,265 @@
+#include "dissipa/detail/lammps/data.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cstring>
+#include <limits>
+#include <memory>
+
+#include "dissipa/core/error.hpp"
+#include "dissipa/detail/parallel/lookup.hpp"
+#include "dissipa/detail/text/text.hpp"
+
+namespace dissipa {
+namespace {
+
+constexpr std::size_t kLinesInBatch = std::size_t{1} << 16;
+
+[[noreturn]] void refuse_line(const std::string& path, std::int64_t line,
+                              const std::string& cause) {
+  throw InputError(fmt::format("{}:{}: {}", path, line, cause));
+}
+
+// What the root has gathered besides the long sections, as fields that end with a zero byte.
+void share_small_parts(const DataParser* parser, LammpsData& data, const Communicator& comm) {
+  std::string header(sizeof(DataHeader), '\0');
+  std::string notices;
+  std::string coefficients;
+  if (parser != nullptr) {
+    std::memcpy(header.data(), &parser->header(), sizeof(DataHeader));
+    for (const std::string& notice : parser->notices()) notices += notice + '\0';
+    for (const CoefficientLine& c : parser->coefficients()) {
+      for (const std::string& field : {c.section, c.style, c.type, c.values, c.origin})
+        coefficients += field + '\0';
+    }
+  }
+  for (std::string* text : {&header, &notices, &coefficients}) comm.broadcast(*text);
+  std::memcpy(static_cast<void*>(&data.header), header.data(), sizeof(DataHeader));
+  data.notices = split_at(notices, '\0');
+  data.notices.pop_back();
+  const std::vector<std::string> f = split_at(coefficients, '\0');
+  for (std::size_t i = 0; i + 4 < f.size(); i += 5) {
+    data.coefficients.push_back({f[i], f[i + 1], f[i + 2], f[i + 3], f[i + 4]});
+  }
+}
+
+// Atoms and velocities are spread evenly. Bonds and angles go in blocks, to keep their order.
+DataBatch deal_out_file(const DataOptions& options, LammpsData& data, const Communicator& comm) {
+  std::unique_ptr<DataParser> parser;
+  comm.agree([&] {
+    if (comm.is_root()) parser = std::make_unique<DataParser>(options);
+  });
+  DataBatch mine;
+  const auto deal = [&comm](auto& lines, auto& kept, const auto& destination) {
+    const auto arrived = comm.route(std::move(lines), destination);
+    comm.agree([&] { kept.insert(kept.end(), arrived.begin(), arrived.end()); });
+  };
+  const auto evenly = [&comm](const auto& x) {
+    return static_cast<int>(x.line / 1024 % comm.size());
+  };
+  const auto in_blocks = [&](DataKind kind) {
+    const BlockPartition blocks(parser ? parser->header().counts[kind] : 0, comm.size());
+    return [blocks](const LinkLine& link) { return blocks.owner(link.index); };
+  };
+  for (std::int64_t more = 1; more != 0; more = comm.max(more)) {
+    DataBatch batch;
+    comm.agree([&] { more = parser && parser->read(batch, kLinesInBatch) ? 1 : 0; });
+    deal(batch.atoms, mine.atoms, evenly);
+    deal(batch.velocities, mine.velocities, evenly);
+    deal(batch.bonds, mine.bonds, in_blocks(kBonds));
+    deal(batch.angles, mine.angles, in_blocks(kAngles));
+  }
+  share_small_parts(parser.get(), data, comm);
+  return mine;
+}
+
+// The atoms of the whole file in the order of their labels, one block of them on each rank.
+class SortedAtoms {
+ public:
+  SortedAtoms(std::vector<AtomLine> dealt, std::int64_t total, const Communicator& comm)
+      : atoms(std::move(dealt)), first_id(BlockPartition(total, comm.size()).begin(comm.rank())) {
+    sort_here();
+    find_splitters(total, comm);
+    atoms =
+        comm.route(std::move(atoms), [this](const AtomLine& atom) { return owner(atom.label); });
+    sort_here();
+  }
+
+  int owner(std::int64_t label) const {
+    return static_cast<int>(std::upper_bound(splitters_.begin(), splitters_.end(), label) -
+                            splitters_.begin());
+  }
+  /// Among this rank's atoms, or -1.
+  std::int64_t index_of(std::int64_t label) const {
+    const auto size = static_cast<std::int64_t>(atoms.size());
+    const std::int64_t guess = size > 0 ? label - atoms[0].label : -1;
+    if (guess >= 0 && guess < size && atoms[guess].label == label) return guess;
+    const std::int64_t index = count_below(label);
+    return index < size && atoms[index].label == label ? index : -1;
+  }
+
+  std::vector<AtomLine> atoms;
+  std::int64_t first_id;
+
+ private:
+  std::int64_t count_below(std::int64_t label) const {
+    const auto is_below = [label](const AtomLine& atom) { return atom.label < label; };
+    return std::partition_point(atoms.begin(), atoms.end(), is_below) - atoms.begin();
+  }
+  void sort_here() {
+    const auto before = [](const AtomLine& a, const AtomLine& b) {
+      return a.label != b.label ? a.label < b.label : a.line < b.line;
+    };
+    if (!std::is_sorted(atoms.begin(), atoms.end(), before))
+      std::sort(atoms.begin(), atoms.end(), before);
+  }
+  // Rank r begins at the largest label that has no more labels below it than the blocks before r
+  // hold. All ranks' labels are found together, a bit at a time.
+  void find_splitters(std::int64_t total, const Communicator& comm) {
+    const BlockPartition blocks(total, comm.size());
+    splitters_.assign(comm.size() - 1, 0);
+    std::vector<std::int64_t> below(splitters_.size());
+    for (std::int64_t bit = std::int64_t{1} << 62; bit > 0 && !below.empty(); bit /= 2) {
+      for (std::size_t r = 0; r < below.size(); ++r) below[r] = count_below(splitters_[r] + bit);
+      comm.sum(below.data(), below.size());
+      for (std::size_t r = 0; r < below.size(); ++r) {
+        if (below[r] <= blocks.end(static_cast<int>(r))) splitters_[r] += bit;
+      }
+    }
+  }
+
+  std::vector<std::int64_t> splitters_;  // the first label of each rank but the first
+};
+
+void check_labels_differ(const std::string& path, const std::vector<AtomLine>& atoms) {
+  for (std::size_t i = 1; i < atoms.size(); ++i) {
+    if (atoms[i].label != atoms[i - 1].label) continue;
+    refuse_line(path, atoms[i].line,
+                fmt::format("atom id {} is given twice (first at line {})", atoms[i].label,
+                            atoms[i - 1].line));
+  }
+}
+
+std::vector<Vector> match_velocities(const std::string& path, std::vector<VelocityLine> lines,
+                                     const SortedAtoms& sorted, const Communicator& comm) {
+  lines = comm.route(std::move(lines),
+                     [&sorted](const VelocityLine& v) { return sorted.owner(v.label); });
+  std::vector<Vector> velocities;
+  comm.agree([&] {
+    velocities.resize(sorted.atoms.size());
+    std::vector<bool> given(sorted.atoms.size());
+    for (const VelocityLine& line : lines) {
+      const std::int64_t index = sorted.index_of(line.label);
+      if (index < 0 || given[index]) {
+        refuse_line(
+            path, line.line,
+            fmt::format("atom {} {}", line.label,
+                        index < 0 ? "has a velocity, but is not in Atoms" : "has two velocities"));
+      }
+      given[index] = true;
+      velocities[index] = line.velocity;
+    }
+  });
+  return velocities;
+}
+
+// Turns labels into ids. `split` counts the links that the image flags stretch over half the box.
+template <class Link>
+std::vector<Link> resolve_links(const std::vector<LinkLine>& lines, const SortedAtoms& sorted,
+                                const DataOptions& options, std::int64_t& split,
+                                const Communicator& comm) {
+  constexpr std::size_t kBeads = std::tuple_size_v<decltype(Link::beads)>;
+  const char* const kind = kBeads == 2 ? "bond" : "angle";
+  struct Found {
+    std::int64_t id = -1;
+    std::array<Coordinate, 3> position{};
+  };
+  const auto find = [&sorted](std::int64_t label) {
+    const std::int64_t index = sorted.index_of(label);
+    return index < 0 ? Found{} : Found{sorted.first_id + index, sorted.atoms[index].position};
+  };
+  std::vector<Link> links(lines.size());
+  Found previous;
+  const auto use = [&](std::size_t i, const Found& found) {
+    const LinkLine& line = lines[i / kBeads];
+    if (found.id < 0) {
+      refuse_line(options.path, line.line,
+                  fmt::format("the {} names atom {}, which is not in Atoms", kind,
+                              line.labels[i % kBeads]));
+    }
+    links[i / kBeads].beads[i % kBeads] = found.id;
+    links[i / kBeads].type = line.type;
+    const auto is_far = [&](int axis) {
+      return i % kBeads > 0 &&
+             std::abs(found.position[axis] - previous.position[axis]) > kBoxPeriod / 2;
+    };
+    if (options.has_walls && is_far(2)) {
+      refuse_line(options.path, line.line,
+                  fmt::format("the {} crosses the box along z, where walls.axis puts walls", kind));
+    }
+    split += is_far(0) || is_far(1) || is_far(2) ? 1 : 0;
+    previous = found;
+  };
+  look_up(
+      kBeads * lines.size(),
+      [&lines](std::size_t i) { return lines[i / kBeads].labels[i % kBeads]; },
+      [&sorted](std::int64_t label) { return sorted.owner(label); }, find, use, comm);
+  return links;
+}
+
+void take_particles(const SortedAtoms& sorted, LammpsData& data, const Communicator& comm) {
+  Topology& topology = data.start.topology;
+  data.atoms_of_type.assign(data.header.types[kAtoms], 0);
+  std::int64_t id = sorted.first_id;
+  std::int64_t relabelled = 0;
+  std::int64_t in_molecules = 0;
+  for (const AtomLine& atom : sorted.atoms) {
+    ++data.atoms_of_type[atom.type];
+    relabelled += atom.label != ++id ? 1 : 0;
+    in_molecules += atom.molecule != 0 ? 1 : 0;
+  }
+  comm.sum(data.atoms_of_type.data(), data.atoms_of_type.size());
+  topology.has_labels = comm.sum(relabelled) > 0;
+  topology.has_molecules = comm.sum(in_molecules) > 0;
+  comm.agree([&] {
+    std::vector<Particle>& particles = data.start.configuration.particles;
+    particles.reserve(sorted.atoms.size());
+    std::int64_t next = sorted.first_id;
+    for (const AtomLine& atom : sorted.atoms) {
+      particles.push_back({next++, atom.position, {}, {}, atom.type});
+      if (topology.has_labels) topology.labels.push_back(atom.label);
+      if (topology.has_molecules) topology.molecules.push_back(atom.molecule);
+    }
+  });
+}
+
+}  // namespace
+
+LammpsData read_lammps_data(const DataOptions& options, const Communicator& comm) {
+  LammpsData data;
+  DataBatch lines = deal_out_file(options, data, comm);
+  const SortedAtoms sorted(std::move(lines.atoms), data.header.counts[kAtoms], comm);
+  comm.agree([&] { check_labels_differ(options.path, sorted.atoms); });
+
+  data.has_velocities = comm.sum(static_cast<std::int64_t>(lines.velocities.size())) > 0;
+  if (data.has_velocities)
+    data.velocities = match_velocities(options.path, std::move(lines.velocities), sorted, comm);
+  std::int64_t split_bonds = 0;
+  std::int64_t split_angles = 0;
+  data.start.topology.bonds = resolve_links<Bond>(lines.bonds, sorted, options, split_bonds, comm);
+  data.start.topology.angles =
+      resolve_links<Angle>(lines.angles, sorted, options, split_angles, comm);
+  lines = DataBatch();
+  take_particles(sorted, data, comm);
+
+  if (const std::int64_t split = comm.sum(split_bonds); split > 0) {
+    data.notices.push_back(fmt::format(
+        "the image flags leave {} bond{} longer than half the box; bonds join the nearest images, "
+        "but unwrapped positions keep the file's flags",
+        split, split == 1 ? "" : "s"));
+  }
+  return data;
+}
+
+}  // namespace dissipa

@@ -1,0 +1,107 @@
+#include <algorithm>
+
+#include "dissipa/detail/hdf5/hdf5.hpp"
+#include "dissipa/detail/store/file_identity.hpp"
+#include "dissipa/detail/store/state_pieces.hpp"
+#include "dissipa/detail/store/trajectory.hpp"
+
+namespace dissipa {
+namespace {
+
+constexpr std::int64_t kMostRowsInChunk = 1 << 16;
+constexpr hsize_t kFramesInSmallChunk = 64;
+
+std::string in_particles(const std::string& name) { return kParticlesGroup + ("/" + name); }
+
+void create_elements(h5::File& file, const Settings& settings) {
+  const auto particles = static_cast<hsize_t>(settings.model.particle_count());
+  const auto rows = static_cast<hsize_t>(FrameChunks(settings.model.particle_count()).rows);
+  const auto create_field = [&](const std::string& name, hid_t type) {
+    file.create_series(in_particles(name + "/value"), type, {particles, 3}, {1, rows, 3},
+                       settings.output.compression);
+  };
+  const auto share_clock = [&](const std::string& name) {
+    file.link(in_particles("position/step"), in_particles(name + "/step"));
+    file.link(in_particles("position/time"), in_particles(name + "/time"));
+  };
+  file.create_series(in_particles("position/step"), H5T_NATIVE_INT64, {}, {kFramesInSmallChunk});
+  file.create_series(in_particles("position/time"), H5T_NATIVE_DOUBLE, {}, {kFramesInSmallChunk});
+  create_field("position", H5T_NATIVE_FLOAT);
+  create_field("image", H5T_NATIVE_INT32);
+  share_clock("image");
+  if (settings.output.trajectory_velocities) {
+    create_field("velocity", H5T_NATIVE_FLOAT);
+    share_clock("velocity");
+  }
+  file.set_numbers(in_particles("box"), "dimension", {3});
+  file.set_strings(in_particles("box"), "boundary",
+                   {"periodic", "periodic", settings.model.walls ? "none" : "periodic"});
+  file.create_series(in_particles("box/edges/value"), H5T_NATIVE_DOUBLE, {3, 3},
+                     {kFramesInSmallChunk, 3, 3});
+  share_clock("box/edges");
+}
+
+void write_species(h5::File& file, const Model& model, const StateView& state) {
+  struct Member {
+    std::int64_t id;
+    std::int32_t species;
+  };
+  const Communicator& comm = file.comm();
+  const BlockPartition blocks(model.particle_count(), comm.size());
+  const std::int64_t first = blocks.begin(comm.rank());
+  std::vector<std::int32_t> species(blocks.end(comm.rank()) - first);
+  for_each_piece(state, comm, [&](const std::vector<Particle>& piece) {
+    std::vector<Member> members;
+    members.reserve(piece.size());
+    for (const Particle& particle : piece) members.push_back({particle.id, particle.species});
+    const auto owner = [&](const Member& member) { return blocks.owner(member.id); };
+    for (const Member& m : comm.route(std::move(members), owner)) species[m.id - first] = m.species;
+  });
+  std::vector<double> masses(species.size());
+  for (std::size_t i = 0; i < species.size(); ++i) masses[i] = model.species[species[i]].mass;
+  file.write_shares(in_particles("species"), H5T_NATIVE_INT32, {}, species.size(), species.data());
+  file.write_shares(in_particles("mass"), H5T_NATIVE_DOUBLE, {}, masses.size(), masses.data());
+}
+
+/// `kind` is "bond" or "angle".
+template <class Tuple>
+void write_tuples(h5::File& file, const std::string& kind, const std::vector<Tuple>& tuples) {
+  std::vector<decltype(Tuple::beads)> beads(tuples.size());
+  std::vector<std::int32_t> types(tuples.size());
+  for (std::size_t i = 0; i < tuples.size(); ++i) {
+    beads[i] = tuples[i].beads;
+    types[i] = static_cast<std::int32_t>(tuples[i].type);
+  }
+  const std::string name = "/connectivity/" + kind;
+  file.write_shares(name + "s", H5T_NATIVE_INT64, {Tuple().beads.size()}, beads.size(),
+                    beads.data());
+  file.write_shares(name + "_types", H5T_NATIVE_INT32, {}, types.size(), types.data());
+}
+
+}  // namespace
+
+FrameChunks::FrameChunks(std::int64_t particles)
+    : count(std::max<std::int64_t>(1, (particles + kMostRowsInChunk - 1) / kMostRowsInChunk)),
+      rows((particles + count - 1) / count) {}
+
+void create_trajectory(const std::string& path, const Settings& settings, const StateView& state,
+                       const Topology& topology, const Communicator& comm) {
+  h5::File file(draft_of(path), h5::File::Mode::create_growable, comm);
+  write_identity(file, "trajectory", settings);
+  write_h5md_group(file);
+  create_elements(file, settings);
+  write_species(file, settings.model, state);
+  const auto write_numbers = [&](const char* name, const std::vector<std::int64_t>& share) {
+    file.write_shares(in_particles(name), H5T_NATIVE_INT64, {}, share.size(), share.data());
+  };
+  if (topology.has_molecules) write_numbers("molecule", topology.molecules);
+  if (topology.has_labels) write_numbers("label", topology.labels);
+  if (settings.model.bond_count > 0) write_tuples(file, "bond", topology.bonds);
+  if (settings.model.angle_count > 0) write_tuples(file, "angle", topology.angles);
+  file.close();
+  comm.agree([&] {
+    if (comm.is_root()) publish_draft(path);
+  });
+}
+
+}  // namespace dissipa
