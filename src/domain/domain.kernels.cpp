@@ -18,9 +18,11 @@ double choose_tally_scale(const Model& model) {
 }
 
 bool needs_pairs(const Settings& settings) {
-  const Integrator integrator = settings.scheme.integrator;
-  return settings.model.largest(&PairCoefficients::a) > 0 || integrator == Integrator::pnhl ||
-         (integrator != Integrator::gjf && settings.model.largest(&PairCoefficients::gamma) > 0);
+  const Model& model = settings.model;
+  const Thermostat thermostat = settings.scheme.traits().thermostat;
+  return model.largest(&PairCoefficients::a) > 0 || !model.pair_terms.empty() ||
+         thermostat == Thermostat::feedback ||
+         (thermostat == Thermostat::pair && model.largest(&PairCoefficients::gamma) > 0);
 }
 
 /// With a margin for the rounding of the exact test.
@@ -45,8 +47,7 @@ Domain::Domain(const Settings& settings, Configuration configuration, const Topo
       grid_(make_cell_grid(settings, decomposition_)),
       sort_(grid_),
       halo_(decomposition_, comm),
-      pairs_(grid_, settings.scheme.integrator == Integrator::aboba ||
-                        settings.scheme.integrator == Integrator::shardlow),
+      pairs_(grid_, settings.scheme.traits().has(SchemeTraits::keeps_noise)),
       migration_partners_(decomposition_.migration_partners()),
       tally_scale_(choose_tally_scale(settings.model)),
       move_limit_(move_limit(settings)),

@@ -6,6 +6,7 @@
 #include "dissipa/detail/domain/decomposition/decomposition.hpp"
 #include "dissipa/detail/engine/capacity.hpp"
 #include "dissipa/detail/engine/engine_dispatch.hpp"
+#include "dissipa/model/term_kinds.hpp"
 
 DISSIPA_DECLARE_ENGINE(soft_repulsion)
 
@@ -29,8 +30,8 @@ VectorUnit choose_vector_unit(VectorUnit wanted) {
 double bytes_per_particle(const Settings& settings) {
   const Model& model = settings.model;
 
-  const double per_pair = settings.scheme.integrator == Integrator::shardlow ? 72 : 22;
-  const auto terms = static_cast<double>(model.bond_count + model.angle_count);
+  const double per_pair = settings.scheme.traits().has(SchemeTraits::sweeps_pairs) ? 72 : 22;
+  const auto terms = static_cast<double>(term_count(model));
   const double bonded = terms > 0 ? 200 + 80 * terms / static_cast<double>(model.particle_count()) +
                                         16 * model.exclude
                                   : 0;
@@ -46,9 +47,7 @@ EngineFactory dispatching_factory(const std::string& name, EngineMaker* avx512, 
             require_countable(settings, comm.size());
             VectorUnit unit = VectorUnit::portable;
             comm.agree([&] { unit = choose_vector_unit(settings.execution.vectors); });
-            EngineMaker* make = unit == VectorUnit::avx512 ? avx512
-                                : unit == VectorUnit::avx2 ? avx2
-                                                           : portable;
+            EngineMaker* make = version_for(unit, avx512, avx2, portable);
             return make(settings, std::move(configuration), topology, comm);
           }};
 }

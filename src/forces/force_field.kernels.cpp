@@ -11,7 +11,7 @@ Tally sum_squared_forces(const Domain& domain, const Word4* impulses, float scal
   return sum_over(
       "squared forces", domain.count(), KOKKOS_LAMBDA(Index i, Tally & tally) {
         const Float4 impulse = to_real(impulses[i] & bodies.constants(i).mobile);
-        tally.add(Tally::force_squared, llrintf(dot(impulse, impulse) * scale));
+        tally.add(Tally::force_squared, nearest_integer(dot(impulse, impulse) * scale));
       });
 }
 

@@ -43,7 +43,8 @@ class Aboba final : public Stepper {
   Buffer<Word4> impulse_{"impulse"};
 };
 
-std::unique_ptr<Stepper> make_aboba(Domain& domain, ForceField& forces) {
+template <>
+std::unique_ptr<Stepper> make_scheme<Integrator::aboba>(Domain& domain, ForceField& forces) {
   return std::make_unique<Aboba>(domain, forces);
 }
 

@@ -87,7 +87,8 @@ class DpdDe final : public Stepper {
   Buffer<Float4> trial_{"trial velocity"};
 };
 
-std::unique_ptr<Stepper> make_dpd_de(Domain& domain, ForceField& forces) {
+template <>
+std::unique_ptr<Stepper> make_scheme<Integrator::dpd_de>(Domain& domain, ForceField& forces) {
   return std::make_unique<DpdDe>(domain, forces);
 }
 

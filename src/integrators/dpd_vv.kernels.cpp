@@ -42,7 +42,8 @@ class DpdVv final : public Stepper {
   Buffer<Float4> velocity_{"velocity"};
 };
 
-std::unique_ptr<Stepper> make_dpd_vv(Domain& domain, ForceField& forces) {
+template <>
+std::unique_ptr<Stepper> make_scheme<Integrator::dpd_vv>(Domain& domain, ForceField& forces) {
   return std::make_unique<DpdVv>(domain, forces);
 }
 

@@ -96,7 +96,8 @@ class Gjf final : public Stepper {
   Buffer<Word4> conservative_{"conservative impulse"};
 };
 
-std::unique_ptr<Stepper> make_gjf(Domain& domain, ForceField& forces) {
+template <>
+std::unique_ptr<Stepper> make_scheme<Integrator::gjf>(Domain& domain, ForceField& forces) {
   return std::make_unique<Gjf>(domain, forces);
 }
 

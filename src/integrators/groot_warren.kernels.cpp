@@ -39,7 +39,8 @@ class GrootWarren final : public Stepper {
   Buffer<Float4> predicted_{"predicted velocity"};
 };
 
-std::unique_ptr<Stepper> make_groot_warren(Domain& domain, ForceField& forces) {
+template <>
+std::unique_ptr<Stepper> make_scheme<Integrator::groot_warren>(Domain& domain, ForceField& forces) {
   return std::make_unique<GrootWarren>(domain, forces);
 }
 

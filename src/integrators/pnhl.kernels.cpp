@@ -89,7 +89,8 @@ class Pnhl final : public Stepper {
   Buffer<Word4> friction_{"friction"};
 };
 
-std::unique_ptr<Stepper> make_pnhl(Domain& domain, ForceField& forces) {
+template <>
+std::unique_ptr<Stepper> make_scheme<Integrator::pnhl>(Domain& domain, ForceField& forces) {
   return std::make_unique<Pnhl>(domain, forces);
 }
 

@@ -56,7 +56,8 @@ class Shardlow final : public Stepper {
   Buffer<Word4> thermostat_{"thermostat impulse"};
 };
 
-std::unique_ptr<Stepper> make_shardlow(Domain& domain, ForceField& forces) {
+template <>
+std::unique_ptr<Stepper> make_scheme<Integrator::shardlow>(Domain& domain, ForceField& forces) {
   return std::make_unique<Shardlow>(domain, forces);
 }
 

@@ -26,12 +26,15 @@ void Stepper::kick_and_drift(Field<Word4> impulses, Duration duration) {
       duration, KOKKOS_LAMBDA(Group i) { return bodies.kick(i, impulses[i]); });
 }
 
+template <std::size_t... kIndices>
+std::unique_ptr<Stepper> make_stepper_among(std::index_sequence<kIndices...> /*all*/,
+                                            Domain& domain, ForceField& forces) {
+  const std::array makers = {&make_scheme<static_cast<Integrator>(kIndices)>...};
+  return makers.at(static_cast<std::size_t>(domain.settings().scheme.integrator))(domain, forces);
+}
+
 std::unique_ptr<Stepper> make_stepper(Domain& domain, ForceField& forces) {
-  // In the order of the enumeration.
-  constexpr std::array kMakers = {make_dpd_de, make_dpd_vv, make_groot_warren, make_shardlow,
-                                  make_pnhl,   make_aboba,  make_gjf};
-  static_assert(kMakers.size() == kIntegratorNames.size());
-  return kMakers.at(static_cast<std::size_t>(domain.settings().scheme.integrator))(domain, forces);
+  return make_stepper_among(std::make_index_sequence<kSchemes.size()>(), domain, forces);
 }
 
 DISSIPA_KERNELS_END

@@ -50,12 +50,12 @@ struct MotionKernel {
     std::int64_t* slab = slabs + (std::uint64_t{height} * slab_count >> 32U) * kSlabEntries;
     const std::int64_t terms[kSlabEntries] = {
         1,
-        llrintf(mass * mass_scale),
+        nearest_integer(mass * mass_scale),
         along_x,
         static_cast<std::int64_t>(momentum[1]),
         static_cast<std::int64_t>(momentum[2]),
         static_cast<std::int64_t>(diagonal[0] + diagonal[1] + diagonal[2]),
-        llrintf(streaming * mass * momentum_scale)};
+        nearest_integer(streaming * mass * momentum_scale)};
     for (int k = 0; k < kSlabEntries; ++k) {
       if (concurrent) {
         Kokkos::atomic_add(slab + k, terms[k]);
@@ -79,12 +79,12 @@ double scaled(const Tally& tally, int entry, double scale) {
 
 MotionSums Measurer::motion() {
   const Model& model = domain_.model();
-  const auto slab_count = static_cast<Index>(profile_bin_count(domain_.settings()));
+  const auto slab_count = slab_count_;
   const double scale = domain_.tally_scale();
-  const double unit_scale = scale * model.kT;  // about 2^26 for a quantity of its usual size
+  const double unit_scale = scale * energy_scale_;  // about 2^26 for a quantity of its usual size
   const auto mass_scale = static_cast<float>(std::max(unit_scale, 0x1p20) / model.lightest_mass());
   const auto momentum_scale =
-      static_cast<float>(unit_scale / std::sqrt(model.kT * model.lightest_mass()));
+      static_cast<float>(unit_scale / std::sqrt(energy_scale_ * model.lightest_mass()));
   std::array<Tally, 1> tally = {
       sum_over("motion", domain_.count(),
                MotionKernel{domain_.bodies(), domain_.image_velocity(), static_cast<float>(scale),

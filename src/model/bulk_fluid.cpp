@@ -88,7 +88,7 @@ BulkFluid::BulkFluid(const Model& model)
       crowding(model.density() * cutoff * cutoff * cutoff) {
   // Stiffer than this the fluid is about to freeze, and the iteration no longer converges.
   constexpr double kStiffest = 150;
-  solve_hypernetted_chain(std::min(a * cutoff / model.kT, kStiffest), *this);
+  solve_hypernetted_chain(std::min(a * cutoff / model.energy_scale(), kStiffest), *this);
 }
 
 }  // namespace dissipa

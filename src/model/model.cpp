@@ -4,6 +4,12 @@
 
 namespace dissipa {
 
+Parameters PairTerm::at(std::size_t pair) const {
+  Parameters values;
+  for (const auto& [key, table] : parameters) values[key] = table.at(pair);
+  return values;
+}
+
 std::int64_t Model::particle_count() const {
   std::int64_t count = 0;
   for (const Species& s : species) count += s.count;
@@ -26,6 +32,19 @@ double Model::largest(double PairCoefficients::*coefficient) const {
   double value = 0;
   for (const PairCoefficients& p : pairs) value = std::max(value, std::abs(p.*coefficient));
   return value;
+}
+
+double Model::max_cutoff() const {
+  double cutoff = largest(&PairCoefficients::cutoff);
+  for (const PairTerm& term : pair_terms) {
+    for (const double range : term.parameters.at("cutoff")) cutoff = std::max(cutoff, range);
+  }
+  return cutoff;
+}
+
+double Model::energy_scale() const {
+  const double energy = std::max(kT, 0x1p-15 * largest(&PairCoefficients::a) * max_cutoff());
+  return energy > 0 ? energy : 1;
 }
 
 double Model::lightest_mass() const {

@@ -6,7 +6,7 @@
 namespace dissipa {
 
 bool conserves_momentum(const Model& model, const Scheme& scheme) {
-  return scheme.integrator != Integrator::gjf && !model.walls && model.trap_k == 0 &&
+  return scheme.traits().thermostat != Thermostat::particle && !model.walls && model.trap_k == 0 &&
          model.mobile_count() == model.particle_count();
 }
 
@@ -30,7 +30,8 @@ double momentum_unit(const Model& model, const Scheme& scheme) {
   const double mass = model.lightest_mass();
   const double crowding = std::max(1.0, std::sqrt(model.density() * cutoff * cutoff * cutoff / 4));
 
-  double force = std::max(model.largest(&PairCoefficients::a) * crowding, model.kT / cutoff);
+  double force =
+      std::max(model.largest(&PairCoefficients::a) * crowding, model.energy_scale() / cutoff);
   for (const BondType& bond : model.bond_types) {
     force = std::max(force, bond.k * std::max({cutoff, bond.r0, bond.r_max}) / 2);
   }
@@ -46,10 +47,10 @@ double momentum_unit(const Model& model, const Scheme& scheme) {
   // A random start turns potential energy of the order of force x cutoff into speed.
   const double speed =
       std::sqrt((model.kT + force * cutoff / 16) / mass) + std::abs(model.flow.shear_rate) * cutoff;
-  const double own_friction = scheme.integrator == Integrator::pnhl
-                                  ? thermostat_limit(model, scheme)
-                              : scheme.integrator == Integrator::gjf ? scheme.friction
-                                                                     : 0;
+  const Thermostat thermostat = scheme.traits().thermostat;
+  const double own_friction = thermostat == Thermostat::feedback   ? thermostat_limit(model, scheme)
+                              : thermostat == Thermostat::particle ? scheme.friction
+                                                                   : 0;
   const double gamma = std::max(model.largest(&PairCoefficients::gamma), own_friction) * crowding;
   const double usual = std::max({force * scheme.dt, gamma * speed * scheme.dt,
                                  std::sqrt(2 * gamma * model.kT * scheme.dt), 0x1p-60});

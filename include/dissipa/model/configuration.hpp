@@ -17,16 +17,15 @@ struct Particle {
   std::int32_t species = 0;
 };
 
-struct Bond {
-  std::array<std::int64_t, 2> beads{};
+/// Beads, by their ids, that one bonded force acts between.
+template <std::size_t kBeads>
+struct TermOf {
+  std::array<std::int64_t, kBeads> beads{};
   std::int64_t type = 0;
 };
 
-/// The vertex is the second bead.
-struct Angle {
-  std::array<std::int64_t, 3> beads{};
-  std::int64_t type = 0;
-};
+using Bond = TermOf<2>;
+using Angle = TermOf<3>;  ///< the vertex is the second bead
 
 /// This rank's share of what never changes. The shares, in rank order, make up lists that do not
 /// depend on the number of ranks.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -9,7 +10,7 @@
 
 namespace dissipa {
 
-inline constexpr int kMaxSpecies = 256;
+inline constexpr int kMaxSpecies = 4096;
 inline constexpr std::int64_t kMaxParticles = std::int64_t{1} << 40;
 
 struct Species {
@@ -27,10 +28,22 @@ struct PairCoefficients {
   double cutoff = 1;
 };
 
-enum class BondStyle {
-  harmonic,  ///< U = k/2 (r - r0)^2
-  fene,      ///< U = -k/2 r_max^2 ln(1 - (r - r0)^2 / r_max^2)
+/// The values of a style's parameters, by their keys in the input. Angles are in radians.
+using Parameters = std::map<std::string, double>;
+
+/// A conservative force that adds to the soft one, between the species that have a cutoff for it.
+struct PairTerm {
+  std::string style;
+  /// By key, each species x species and symmetric. One is "cutoff", which is 0 where none acts.
+  std::map<std::string, std::vector<double>> parameters;
+
+  /// Of the pair at this place of the tables.
+  Parameters at(std::size_t pair) const;
 };
+
+// A style is a place in styles_of() its kind. Only the first two have names in C++.
+enum class BondStyle { harmonic, fene };
+enum class AngleStyle { harmonic, cosine };
 
 struct BondType {
   std::string name;
@@ -38,11 +51,7 @@ struct BondType {
   double k = 0;
   double r0 = 0;
   double r_max = 0;
-};
-
-enum class AngleStyle {
-  harmonic,  ///< U = k/2 (theta - theta0)^2
-  cosine,    ///< U = k (1 - cos(theta - theta0))
+  Parameters others{};  ///< those of the style's parameters that have no member above
 };
 
 struct AngleType {
@@ -50,6 +59,7 @@ struct AngleType {
   AngleStyle style = AngleStyle::cosine;
   double k = 0;
   double theta0 = 0;  ///< radians
+  Parameters others{};
 };
 
 /// Flow is along x and its gradient along z.
@@ -86,6 +96,7 @@ struct Model {
   Flow flow;
   std::optional<Walls> walls;
   double trap_k = 0;  ///< U = k/2 |r - centre of the box|^2, on unwrapped positions
+  std::vector<PairTerm> pair_terms{};
 
   const PairCoefficients& pair(std::size_t i, std::size_t j) const {
     return pairs[i * species.size() + j];
@@ -96,7 +107,10 @@ struct Model {
   double density() const { return static_cast<double>(particle_count()) / box.volume(); }
   /// The largest of one coefficient over all pairs of species.
   double largest(double PairCoefficients::*coefficient) const;
-  double max_cutoff() const { return largest(&PairCoefficients::cutoff); }
+  /// Of the soft force and of the pair terms.
+  double max_cutoff() const;
+  /// kT; in a system too cold for that to set a scale, a small share of its repulsion.
+  double energy_scale() const;
   double lightest_mass() const;
   double heaviest_mass() const;
   bool has_body_force() const;

@@ -10,12 +10,69 @@ namespace dissipa {
 
 enum class Integrator { dpd_de, dpd_vv, groot_warren, shardlow, pnhl, aboba, gjf };
 
+/// What holds a scheme's temperature.
+enum class Thermostat {
+  pair,      ///< DPD's friction and noise, with pair.gamma
+  feedback,  ///< a pair friction whose one coefficient follows the temperature, and no pair noise
+  particle,  ///< Langevin friction and noise on each particle, which conserve no momentum
+};
+
+/// All that the rest of the program knows about an integrator.
+struct SchemeTraits {
+  enum Flag : unsigned {
+    /// A step begins with an impulse that positions and momenta alone do not determine.
+    carries_impulse = 1U << 0U,
+    /// Each pair keeps its random impulse from one pass to the next.
+    keeps_noise = 1U << 1U,
+    /// The pairs are updated one after another, so bricks must end on the faces of cells.
+    sweeps_pairs = 1U << 2U,
+    /// The positions of a harmonic spring are sampled exactly, or nearly so.
+    exact_springs = 1U << 3U,
+    /// At long steps its structure is much better than its dynamics.
+    favours_structure = 1U << 4U,
+  };
+
+  std::string_view name;
+  Thermostat thermostat;
+  unsigned flags;
+  /// The keys of [run] that it reads, with a space on both sides of each.
+  std::string_view keys;
+
+  constexpr bool has(Flag flag) const { return (flags & flag) != 0; }
+  bool reads(std::string_view key) const {
+    return keys.find(" " + std::string(key) + " ") != std::string_view::npos;
+  }
+};
+
 /// In the order of the enumeration.
-inline constexpr std::array<std::string_view, 7> kIntegratorNames = {
-    "dpd-de", "dpd-vv", "groot-warren", "shardlow", "pnhl", "aboba", "gjf"};
+inline constexpr std::array kSchemes = {
+    SchemeTraits{"dpd-de", Thermostat::pair, 0, " pair-geometry midpoint-pairs "},
+    SchemeTraits{"dpd-vv", Thermostat::pair, SchemeTraits::carries_impulse, ""},
+    SchemeTraits{"groot-warren", Thermostat::pair, SchemeTraits::carries_impulse, " lambda "},
+    SchemeTraits{"shardlow", Thermostat::pair,
+                 SchemeTraits::keeps_noise | SchemeTraits::sweeps_pairs, ""},
+    SchemeTraits{"pnhl", Thermostat::feedback, SchemeTraits::exact_springs,
+                 " friction thermostat-mass "},
+    SchemeTraits{
+        "aboba", Thermostat::pair,
+        SchemeTraits::keeps_noise | SchemeTraits::exact_springs | SchemeTraits::favours_structure,
+        ""},
+    SchemeTraits{"gjf", Thermostat::particle, SchemeTraits::exact_springs,
+                 " friction friction-variation convention "},
+};
+
+constexpr const SchemeTraits& traits_of(Integrator integrator) {
+  return kSchemes.at(static_cast<std::size_t>(integrator));
+}
+
+inline constexpr auto kIntegratorNames = [] {
+  std::array<std::string_view, kSchemes.size()> names{};
+  for (std::size_t k = 0; k < names.size(); ++k) names[k] = kSchemes[k].name;
+  return names;
+}();
 
 inline std::string name_of(Integrator integrator) {
-  return std::string(kIntegratorNames.at(static_cast<std::size_t>(integrator)));
+  return std::string(traits_of(integrator).name);
 }
 
 /// Where along a step a friction that varies in space is evaluated.
@@ -36,11 +93,12 @@ struct Scheme {
 
   double friction_variation = 0;  ///< gjf: gamma(z) = friction (1 + variation sin(2 pi z / L))
   Convention convention = Convention::gjf;
+
+  const SchemeTraits& traits() const { return traits_of(integrator); }
 };
 
-/// Whether a step begins with an impulse that positions and momenta alone do not determine.
 inline bool carries_impulse(Integrator integrator) {
-  return integrator == Integrator::dpd_vv || integrator == Integrator::groot_warren;
+  return traits_of(integrator).has(SchemeTraits::carries_impulse);
 }
 
 /// pnhl: the scheme's, or else one that lets the friction respond within a few time units.

@@ -15,4 +15,11 @@ std::string name_of(VectorUnit unit);
 /// Single-precision lanes.
 int width_of(VectorUnit unit);
 
+/// The one of three versions of a function that belongs to a unit.
+template <class Function>
+Function* version_for(VectorUnit unit, Function* avx512, Function* avx2, Function* portable) {
+  if (unit == VectorUnit::avx512) return avx512;
+  return unit == VectorUnit::avx2 ? avx2 : portable;
+}
+
 }  // namespace dissipa

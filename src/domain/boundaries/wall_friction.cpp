@@ -42,9 +42,8 @@ double einstein_frequency(const BulkFluid& fluid) {
 
 WallFriction wall_friction(const Settings& settings) {
   const BulkFluid fluid(settings.model);
-  // The friction of pnhl has a mean near zero, and that of gjf is not between pairs.
-  const Integrator integrator = settings.scheme.integrator;
-  const bool has_pair_friction = integrator != Integrator::pnhl && integrator != Integrator::gjf;
+  // A feedback friction has a mean near zero, and a Langevin one is not between pairs.
+  const bool has_pair_friction = settings.scheme.traits().thermostat == Thermostat::pair;
   return {(has_pair_friction ? friction_for_pair_friction(fluid) : 0) +
               kCollisionShare * fluid.mass * einstein_frequency(fluid),
           kLayerInCutoffs * fluid.cutoff};

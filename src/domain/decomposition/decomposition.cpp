@@ -61,7 +61,7 @@ int species_bits(const Model& model) {
 
 double pair_reach(const Settings& settings) {
   const double cutoff = settings.model.max_cutoff();
-  if (settings.scheme.integrator != Integrator::dpd_de || !settings.scheme.entering_pairs)
+  if (!settings.scheme.entering_pairs || !settings.scheme.traits().reads("midpoint-pairs"))
     return cutoff;
   const Vector& length = settings.model.box.length;
   return std::min({1.5 * cutoff, length[0] / 2, length[1] / 2, length[2] / 2});
@@ -82,7 +82,7 @@ Vector move_limit(const Settings& settings) {
 
 std::array<int, 3> global_cells(const Settings& settings) {
   const Model& model = settings.model;
-  const double most = settings.scheme.integrator == Integrator::shardlow
+  const double most = settings.scheme.traits().has(SchemeTraits::sweeps_pairs)
                           ? static_cast<double>(model.particle_count()) + 4096
                           : std::numeric_limits<double>::infinity();
   std::array<int, 3> cells{};
@@ -130,7 +130,7 @@ Decomposition::Decomposition(const Settings& settings, int rank, int ranks)
       grid_(choose_rank_grid(settings, ranks)) {
   if (!is_idle())
     place_ = {rank % grid_[0], rank / grid_[0] % grid_[1], rank / grid_[0] / grid_[1]};
-  const bool on_cell_faces = settings.scheme.integrator == Integrator::shardlow;
+  const bool on_cell_faces = settings.scheme.traits().has(SchemeTraits::sweeps_pairs);
   for (int axis = 0; axis < 3; ++axis) {
     const std::int64_t planes = on_cell_faces ? global_cells(settings)[axis] : grid_[axis];
     for (std::int64_t k = 0; k <= grid_[axis]; ++k) {

@@ -77,7 +77,7 @@ struct TermKernel {
   DISSIPA_INLINE static void add(Tally& tally, int entry, Real value) {
     float lanes[kWidth];
     store(value, lanes);
-    for (const float lane : lanes) tally.add(entry, llrintf(lane));
+    for (const float lane : lanes) tally.add(entry, nearest_integer(lane));
   }
 
   DISSIPA_INLINE static void add_virial(Tally& tally, const Vec& d, const Vec& force) {

@@ -24,7 +24,8 @@ PairTables::PairTables(const Domain& domain) : domain_(domain) {
   const auto mobile = [&](std::size_t i) { return model.species[i].frozen ? 0.0 : 1.0; };
   const Vector& length = model.box.length;
   const double resolution = 0x1p-32 * std::max({length[0], length[1], length[2]});
-  const bool friction_is_dynamic = domain.settings().scheme.integrator == Integrator::pnhl;
+  const bool friction_is_dynamic =
+      domain.settings().scheme.traits().thermostat == Thermostat::feedback;
 
   table_.length_per_site = domain.length_per_site();
   table_.species_bits = bits;

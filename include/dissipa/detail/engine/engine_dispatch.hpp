@@ -1,5 +1,6 @@
 #pragma once
 
+#include "dissipa/detail/parallel/units/each_unit.hpp"
 #include "dissipa/engine/engine.hpp"
 
 namespace dissipa {
@@ -14,37 +15,12 @@ EngineFactory dispatching_factory(const std::string& name, EngineMaker* avx512, 
 }  // namespace dissipa
 
 // NOLINTBEGIN(bugprone-macro-parentheses)
-#ifdef DISSIPA_WITH_AVX512
-#define DISSIPA_AVX512_MAKER(name) avx512::name
-#else
-#define DISSIPA_AVX512_MAKER(name) nullptr
-#endif
-#ifdef DISSIPA_WITH_AVX2
-#define DISSIPA_AVX2_MAKER(name) avx2::name
-#else
-#define DISSIPA_AVX2_MAKER(name) nullptr
-#endif
-#ifdef DISSIPA_WITH_PORTABLE
-#define DISSIPA_PORTABLE_MAKER(name) portable::name
-#else
-#define DISSIPA_PORTABLE_MAKER(name) nullptr
-#endif
-
 /// Outside any namespace: gives `dissipa::name_factory()` for DISSIPA_DEFINE_ENGINE(name, ...).
-#define DISSIPA_DECLARE_ENGINE(name)                                                        \
-  namespace dissipa {                                                                       \
-  namespace avx512 {                                                                        \
-  EngineMaker name;                                                                         \
-  }                                                                                         \
-  namespace avx2 {                                                                          \
-  EngineMaker name;                                                                         \
-  }                                                                                         \
-  namespace portable {                                                                      \
-  EngineMaker name;                                                                         \
-  }                                                                                         \
-  inline EngineFactory name##_factory() {                                                   \
-    return dispatching_factory(#name, DISSIPA_AVX512_MAKER(name), DISSIPA_AVX2_MAKER(name), \
-                               DISSIPA_PORTABLE_MAKER(name));                               \
-  }                                                                                         \
+#define DISSIPA_DECLARE_ENGINE(name)                               \
+  namespace dissipa {                                              \
+  DISSIPA_DECLARE_FOR_EACH_UNIT(EngineMaker, name)                 \
+  inline EngineFactory name##_factory() {                          \
+    return dispatching_factory(#name, DISSIPA_OF_EACH_UNIT(name)); \
+  }                                                                \
   }
 // NOLINTEND(bugprone-macro-parentheses)

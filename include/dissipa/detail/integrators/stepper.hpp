@@ -33,12 +33,8 @@ class Stepper {
 
 std::unique_ptr<Stepper> make_stepper(Domain& domain, ForceField& forces);
 
-std::unique_ptr<Stepper> make_dpd_de(Domain& domain, ForceField& forces);
-std::unique_ptr<Stepper> make_dpd_vv(Domain& domain, ForceField& forces);
-std::unique_ptr<Stepper> make_groot_warren(Domain& domain, ForceField& forces);
-std::unique_ptr<Stepper> make_shardlow(Domain& domain, ForceField& forces);
-std::unique_ptr<Stepper> make_pnhl(Domain& domain, ForceField& forces);
-std::unique_ptr<Stepper> make_aboba(Domain& domain, ForceField& forces);
-std::unique_ptr<Stepper> make_gjf(Domain& domain, ForceField& forces);
+/// Each scheme's file specialises this.
+template <Integrator kIntegrator>
+std::unique_ptr<Stepper> make_scheme(Domain& domain, ForceField& forces);
 
 DISSIPA_KERNELS_END

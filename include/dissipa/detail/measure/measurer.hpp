@@ -8,7 +8,11 @@ DISSIPA_KERNELS_BEGIN
 /// Takes the sums over all ranks. It changes neither positions nor momenta.
 class Measurer {
  public:
-  Measurer(Domain& domain, ForceField& forces) : domain_(domain), forces_(forces) {}
+  Measurer(Domain& domain, ForceField& forces)
+      : domain_(domain),
+        forces_(forces),
+        energy_scale_(domain.model().energy_scale()),
+        slab_count_(profile_bin_count(domain.settings())) {}
 
   MotionSums motion();
   ConfigurationSums configuration();
@@ -18,6 +22,8 @@ class Measurer {
  private:
   Domain& domain_;
   ForceField& forces_;
+  double energy_scale_;
+  Index slab_count_;
   Buffer<std::int64_t> slabs_{"slab sums"};
 };
 

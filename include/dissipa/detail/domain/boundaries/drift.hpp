@@ -117,12 +117,12 @@ struct Mover {
       from_wall = to_real(after.momentum - before.momentum) *
                   (from_nearest * length_per_coordinate[2] * tally_scale);
     }
-    tally.add(Tally::xx, llrintf(momentum[0] * move[0]));
-    tally.add(Tally::yy, llrintf(momentum[1] * move[1]));
-    tally.add(Tally::xy, llrintf(momentum[0] * move[1]));
-    tally.add(Tally::xz, llrintf(momentum[0] * move[2] + from_wall[0]));
-    tally.add(Tally::yz, llrintf(momentum[1] * move[2] + from_wall[1]));
-    tally.add(Tally::zz, llrintf(momentum[2] * move[2] + from_wall[2]));
+    tally.add(Tally::xx, nearest_integer(momentum[0] * move[0]));
+    tally.add(Tally::yy, nearest_integer(momentum[1] * move[1]));
+    tally.add(Tally::xy, nearest_integer(momentum[0] * move[1]));
+    tally.add(Tally::xz, nearest_integer(momentum[0] * move[2] + from_wall[0]));
+    tally.add(Tally::yz, nearest_integer(momentum[1] * move[2] + from_wall[1]));
+    tally.add(Tally::zz, nearest_integer(momentum[2] * move[2] + from_wall[2]));
   }
 };
 

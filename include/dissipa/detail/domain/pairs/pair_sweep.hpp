@@ -69,8 +69,8 @@ struct SweepCells {
     const Float4 d = to_real(sites[i] - sites[j]) * reaches_per_site;
     constexpr int kAxes[6][2] = {{0, 0}, {1, 1}, {2, 2}, {0, 1}, {0, 2}, {1, 2}};
     for (int entry = 0; entry < 6; ++entry) {
-      tally.add(entry,
-                (i < owned ? 2 : 1) * llrintf(impulse[kAxes[entry][0]] * d[kAxes[entry][1]]));
+      tally.add(entry, (i < owned ? 2 : 1) *
+                           nearest_integer(impulse[kAxes[entry][0]] * d[kAxes[entry][1]]));
     }
   }
 };

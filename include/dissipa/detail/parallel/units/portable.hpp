@@ -70,10 +70,10 @@ DISSIPA_INLINE Float4 to_real(const Long4& q) {
   return each_lane<float>(q, [](std::uint64_t w) { return static_cast<std::int64_t>(w); });
 }
 DISSIPA_INLINE Word4 to_word(const Float4& q) {
-  return each_lane<std::uint32_t>(q, [](float x) { return llrintf(x); });
+  return each_lane<std::uint32_t>(q, [](float x) { return nearest_integer(x); });
 }
 DISSIPA_INLINE Long4 to_long(const Float4& q) {
-  return each_lane<std::uint64_t>(q, [](float x) { return llrintf(x); });
+  return each_lane<std::uint64_t>(q, [](float x) { return nearest_integer(x); });
 }
 DISSIPA_INLINE Long4 widen(const Word4& q) {
   return each_lane<std::uint64_t>(q, [](std::uint32_t w) { return static_cast<std::int32_t>(w); });

@@ -47,8 +47,17 @@ DISSIPA_INLINE std::uint32_t smaller(std::uint32_t a, std::uint32_t b) { return 
 DISSIPA_INLINE float to_real(std::uint32_t w) {
   return static_cast<float>(static_cast<std::int32_t>(w));
 }
-/// To the nearest, ties to even: round(-x) is -round(x).
-DISSIPA_INLINE std::uint32_t to_word(float x) { return static_cast<std::uint32_t>(llrintf(x)); }
+/// Ties go to even, so that round(-x) is -round(x).
+DISSIPA_INLINE std::int64_t nearest_integer(float x) {
+#ifdef __SYCL_DEVICE_ONLY__
+  return static_cast<std::int64_t>(rintf(x));  // SPIR-V has no llrint
+#else
+  return llrintf(x);
+#endif
+}
+DISSIPA_INLINE std::uint32_t to_word(float x) {
+  return static_cast<std::uint32_t>(nearest_integer(x));
+}
 
 DISSIPA_INLINE std::uint32_t bits_of(float x) {
   std::uint32_t w = 0;

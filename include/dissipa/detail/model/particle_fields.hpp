@@ -1,0 +1,27 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string_view>
+
+#include "dissipa/model/configuration.hpp"
+#include "dissipa/model/settings.hpp"
+
+namespace dissipa {
+
+/// Three words that a particle has in some runs, beside its position and momentum. They follow it
+/// through the sort, migration and checkpoints, and cost nothing in other runs.
+struct ParticleField {
+  std::string_view name;  ///< in checkpoints
+  std::array<std::int32_t, 3> Particle::*words;
+  bool (*is_used)(const Settings&);
+  bool on_ghosts;  ///< whether pair terms read it, so that the halo must bring it
+};
+
+inline constexpr ParticleField kCarriedImpulse = {
+    "carried", &Particle::carried,
+    [](const Settings& settings) { return carries_impulse(settings.scheme.integrator); }, false};
+
+inline constexpr std::array kParticleFields = {kCarriedImpulse};
+
+}  // namespace dissipa
