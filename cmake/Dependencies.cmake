@@ -3,7 +3,7 @@ find_package(MPI REQUIRED COMPONENTS C CXX)
 
 set(HDF5_PREFER_PARALLEL ON)
 find_package(HDF5 REQUIRED COMPONENTS C)
-if(NOT HDF5_IS_PARALLEL)
+if(NOT HDF5_IS_PARALLEL AND NOT HDF5_PROVIDES_PARALLEL)  # the second is HDF5 2's name
   message(FATAL_ERROR
     "The HDF5 in ${HDF5_INCLUDE_DIRS} is serial, and dissipa needs one built with MPI. "
     "Install libhdf5-openmpi-dev or load a parallel HDF5 module, or set HDF5_ROOT; "
@@ -18,6 +18,9 @@ if(kokkos_includes AND Kokkos_INCLUDE_DIRS AND Kokkos_VERSION VERSION_LESS 4)
     INTERFACE_INCLUDE_DIRECTORIES "${Kokkos_INCLUDE_DIRS}")
 endif()
 
+if(POLICY CMP0167)
+  cmake_policy(SET CMP0167 NEW)  # Boost's own package file, now that CMake has dropped its finder
+endif()
 find_package(Boost REQUIRED COMPONENTS program_options)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)

@@ -1,6 +1,7 @@
 #include "dissipa/detail/tune/options.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>
