@@ -13,20 +13,20 @@ if(NOT CMAKE_CXX_STANDARD)
   set(CMAKE_CXX_STANDARD 17)
 endif()
 set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)  # finds the libraries of a cluster's modules
 
 include(cmake/Dependencies.cmake)
 include(cmake/VectorUnits.cmake)
+include(cmake/ExactArithmetic.cmake)
 include(cmake/Kernels.cmake)
 
 add_library(dissipa_options INTERFACE)
 target_include_directories(dissipa_options INTERFACE
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 target_compile_features(dissipa_options INTERFACE cxx_std_17)
-# Only the fused multiply-adds that the source spells out may be fused: the bits depend on it.
-target_compile_options(dissipa_options INTERFACE -ffp-contract=off -fno-math-errno)
-target_link_libraries(dissipa_options INTERFACE MPI::MPI_CXX)
+target_link_libraries(dissipa_options INTERFACE dissipa::exact_host MPI::MPI_CXX)
 foreach(switch DISSIPA_GPU_AWARE_MPI DISSIPA_GPU_LAYOUT)
   if(${switch})
     target_compile_definitions(dissipa_options INTERFACE ${switch})
@@ -61,9 +61,10 @@ set_source_files_properties(src/core/version.cpp PROPERTIES
 add_library(dissipa_library STATIC ${kokkos_sources} $<TARGET_OBJECTS:dissipa_host>)
 add_library(dissipa::dissipa ALIAS dissipa_library)
 set_target_properties(dissipa_library PROPERTIES OUTPUT_NAME dissipa EXPORT_NAME dissipa)
-target_link_libraries(dissipa_library PUBLIC dissipa_options Kokkos::kokkos PRIVATE ${host_libraries})
-if(Kokkos_ENABLE_CUDA)
-  target_compile_options(dissipa_library PUBLIC --fmad=false --expt-relaxed-constexpr)
+target_link_libraries(dissipa_library
+  PUBLIC dissipa_options Kokkos::kokkos dissipa::exact_device PRIVATE ${host_libraries})
+if(Kokkos_ENABLE_CUDA AND Kokkos_CXX_COMPILER_ID STREQUAL "NVIDIA")
+  target_compile_options(dissipa_library PUBLIC --expt-relaxed-constexpr)
 endif()
 dissipa_add_kernels(dissipa_library ${kernel_sources})
 
@@ -71,8 +72,10 @@ add_executable(dissipa src/app/main.cpp)
 target_link_libraries(dissipa PRIVATE dissipa::dissipa)
 
 include(cmake/Install.cmake)
+install(FILES cmake/ExactArithmetic.cmake DESTINATION ${package_dir})
 
 if(DISSIPA_TESTS)
   enable_testing()
+  include(cmake/TestDependencies.cmake)
   add_subdirectory(tests)
 endif()

@@ -2,7 +2,7 @@
 # They take no -m flag: that would leak wide instructions into inline functions shared with the
 # rest of the program. DISSIPA_KERNELS_BEGIN turns the instructions on for the kernels alone.
 function(dissipa_add_kernels target)
-  set(includes "")
+  set(includes "#include \"dissipa/detail/core/exact_arithmetic.hpp\"\n")
   foreach(source IN LISTS ARGN)
     get_filename_component(source "${source}" ABSOLUTE)
     file(RELATIVE_PATH source "${CMAKE_CURRENT_BINARY_DIR}" "${source}")
