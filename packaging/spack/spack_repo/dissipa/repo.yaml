@@ -1,2 +1,3 @@
 repo:
   namespace: dissipa
+  api: v2.0
