@@ -19,7 +19,7 @@ from dissipa_tools.study.figures import column
 from dissipa_tools.study.paper import BASELINE_DT, MONTE_CARLO_ENERGY
 from dissipa_tools.study.table import Row, find_runs, read_table
 
-ROOT = Path(__file__).resolve().parents[1]
+ROOT = Path(__file__).resolve().parents[2]
 FIGURES = ROOT / "docs" / "figures"
 SCHEMES = ("dpd-de", "dpd-vv", "groot-warren", "shardlow", "pnhl", "aboba", "gjf")
 CONVENTIONS = {"gjf": "G-JF", "ito": "Itô", "stratonovich": "Stratonovich"}

@@ -1,7 +1,7 @@
 # shellcheck shell=bash
 # What quickstart, test and lint share. Sourcing it moves to the top of the checkout.
 
-cd -- "$(dirname -- "${BASH_SOURCE[0]}")/.." || exit 1
+cd -- "$(dirname -- "${BASH_SOURCE[0]}")/../.." || exit 1
 python=$PWD/.venv/bin/python
 export CMAKE_BUILD_PARALLEL_LEVEL=${CMAKE_BUILD_PARALLEL_LEVEL:-$(env -u OMP_NUM_THREADS nproc)}
 
@@ -18,7 +18,7 @@ stop() {
 need_packages() {
   [[ -z ${DISSIPA_NO_APT:-} ]] || return 0
   local package missing=()
-  local modules="If modules provide them, set DISSIPA_NO_APT=1. See docs/install.md."
+  local modules="If modules provide them, set DISSIPA_NO_APT=1. docs/install.md says how to build without root."
   for package; do
     [[ $(dpkg-query -W -f='${db:Status-Status}\n' "$package" 2>/dev/null) == installed* ]] ||
       missing+=("$package")
@@ -36,21 +36,39 @@ need_packages() {
 
 # What the program itself needs, and any more that are given.
 need_build_packages() {
-  need_packages g++ cmake ninja-build libopenmpi-dev openmpi-bin libhdf5-openmpi-dev \
+  need_packages g++ cmake make ninja-build libopenmpi-dev openmpi-bin libhdf5-openmpi-dev \
     libtrilinos-kokkos-dev libboost-program-options-dev libfmt-dev nlohmann-json3-dev zlib1g-dev "$@"
 }
 
 # Makes .venv, and renews it when the requirements change.
 need_python() {
   local wanted stamp=.venv/requirements.sum
-  wanted=$(cat tools/pyproject.toml tools/requirements-dev.txt - <<<"$PWD" | cksum)
+  wanted=$(cat tools/pyproject.toml tools/scripts/requirements-dev.txt - <<<"$PWD" | cksum)
   [[ ! -x $python || $(cat $stamp 2>/dev/null) != "$wanted" ]] || return 0
   need_packages python3-venv
   heading "Installing Python packages in .venv"
   python3 -m venv --clear .venv
   "$python" -m pip install --quiet --disable-pip-version-check --no-compile \
-    --editable 'tools[test]' --requirement tools/requirements-dev.txt
+    --editable 'tools[test]' --requirement tools/scripts/requirements-dev.txt
   echo "$wanted" >$stamp
+}
+
+# Makes .conda/NAME from packaging/conda/NAME.yml, renews it when that changes, and activates it.
+enter_conda() {
+  local prefix=$PWD/.conda/$1 recipe=packaging/conda/$1.yml activation
+  command -v micromamba >/dev/null ||
+    stop "the preset $1 takes its compiler from conda-forge, and needs micromamba in PATH" \
+      "See docs/install.md."
+  if ! cmp -s "$recipe" "$prefix/recipe.yml"; then
+    heading "Installing conda-forge's packages in $prefix"
+    rm -rf "$prefix" "$(folder_of "$1")"
+    micromamba create --yes --quiet --prefix "$prefix" --file "$recipe"
+    cp "$recipe" "$prefix/recipe.yml"
+  fi
+  activation=$(micromamba shell activate --shell bash --prefix "$prefix")
+  set +u # the packages' scripts read unset variables
+  eval "$activation" >/dev/null
+  set -u
 }
 
 folder_of() {
