@@ -1,0 +1,115 @@
+"""The syntax of input files, as src/text/ini.cpp has it. A test compares the two."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ..common import InputError
+from .text_file import read_text
+
+BLANKS = " \t\f\v"
+_QUOTES = ("'", '"')
+_PLAIN = str.maketrans(
+    "\u00a0\u2009\u202f\u3000\u2018\u2019\u201c\u201d\u2212\u2013\u2011",
+    "    ''\"\"---",
+    "\u200b\ufeff",
+)
+_NOT_EMPTY = re.compile(rf"^[{BLANKS}]*[^{BLANKS}\n#;].*", re.MULTILINE)
+_IN_QUOTES = "|".join(f"(?:[{q}][^{q}]*[{q}])+" for q in (*_QUOTES, "\u2018\u2019", "\u201c\u201d"))
+_ITEM = re.compile(rf"(?:^|,)([\s\u200b\ufeff]*(?:{_IN_QUOTES})?[^,#;]*(?:[#;].*)?)")
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A line `key = value`; or, with no key, the header of a section."""
+
+    origin: str
+    """Such as "melt.study:3"."""
+    section: str
+    key: str = ""
+    raw: str = ""
+    """All that follows the `=`, with its quotes and its comment."""
+
+    def error(self, cause: str) -> InputError:
+        return InputError(f"{self.origin}: {cause}")
+
+    @property
+    def is_quoted(self) -> bool:
+        return plain_typography(self.raw).lstrip(BLANKS).startswith(_QUOTES)
+
+    def value(self) -> str:
+        """Typography is made plain, except between plain quotes."""
+        if not self.is_quoted:
+            return _before_comment(self.raw).strip(BLANKS)
+        text = self.raw.strip(BLANKS)
+        if not text.startswith(_QUOTES):
+            text = plain_typography(text).strip(BLANKS)
+        quote = text[0]
+        found = re.match(f"(?:{quote}[^{quote}]*{quote})+", text)
+        if not found or text.startswith(quote, found.end()):
+            raise self.error(f"the quote in {in_quotes(text)} is not closed")
+        if _before_comment(text[found.end() :]).strip(BLANKS):
+            raise self.error(f"text follows the closing quote in {in_quotes(text)}")
+        return found[0][1:-1].replace(2 * quote, quote)
+
+    def path(self) -> str:
+        """Refuses `run#2`, where no comment may have been meant."""
+        touching = rf"[^#;]*[^#;{BLANKS}][#;][^{BLANKS}]"
+        if not self.is_quoted and re.match(touching, plain_typography(self.raw)):
+            raise self.error(
+                f"{self.key}: a # or ; follows {in_quotes(self.value())} directly; put the path "
+                "in quotes, or a space before the comment"
+            )
+        return self.value()
+
+    def items(self) -> Iterator["Entry"]:
+        """The parts between commas, each of which may have quotes of its own."""
+        return (replace(self, raw=found[1]) for found in _ITEM.finditer(" " + self.raw))
+
+
+def in_quotes(text: str) -> str:
+    """For a message: shortened, and with no control characters."""
+    shown = re.sub(r"[\x00-\x1f\x7f]", " ", text[:80])
+    return f"'{shown}...'" if len(text) > 80 else f"'{shown}'"
+
+
+def plain_typography(text: str) -> str:
+    """Replaces what word processors put in: other spaces, curly quotes, dashes for a minus sign."""
+    return text.translate(_PLAIN)
+
+
+def name_identity(key: str) -> str:
+    """The same for all spellings of one key: any case, `_` for `-`, and `B-A` for `A-B`."""
+    parts = key.lower().split(".")
+    if len(parts) == 3 and parts[0] not in ("species", "molecule"):
+        parts[1] = min(parts[1], "-".join(reversed(parts[1].split("-"))))
+    return ".".join([*parts[:-1], parts[-1].replace("_", "-")])
+
+
+def read_ini(path: Path) -> Iterator[Entry]:
+    text, section, number, counted = read_text(path), "", 1, 0
+    for found in _NOT_EMPTY.finditer(text):
+        number, counted = number + text.count("\n", counted, found.start()), found.start()
+        origin, line = f"{path}:{number}", _before_comment(found[0]).strip(BLANKS)
+        key, equals, _ = line.partition("=")
+        if line.startswith("["):
+            if line.find("]") != len(line) - 1:
+                raise InputError(
+                    f"{origin}: {in_quotes(line)} is not a section header, as [run] is"
+                )
+            section = _plain_name(line[1:-1])
+            yield Entry(origin, section)
+        elif equals and key:
+            yield Entry(origin, section, key.strip(BLANKS), found[0].partition("=")[2])
+        elif line:
+            raise InputError(f"{origin}: {in_quotes(line)} is not of the form key = value")
+
+
+def _before_comment(text: str) -> str:
+    return re.split("[#;]", plain_typography(text), maxsplit=1)[0]
+
+
+def _plain_name(name: str) -> str:
+    """Blanks may stand around the parts of a header, as in `[pair. A - B]`."""
+    return "".join(part.strip(BLANKS) for part in re.split("([.-])", name))
