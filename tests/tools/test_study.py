@@ -45,7 +45,7 @@ def test_options_sweep_any_key_of_a_plain_input(tmp_path):
     [
         ("[sweep]\ndt = 1, 2", "a.study:4: 'dt' is not of the form section.key"),
         ("[sweep]\nrun.dt = 1,,2", "a.study:4: run.dt has an empty value"),
-        ("[sweep]\nrun.dt = 1\nrun.dt = 2", "line 5"),
+        ("[sweep]\nrun.dt = 1\nrun.dt = 2", "a.study:5: run.dt is given twice"),
         ("[set]\noutput.dir = x", "a.study:4: the study chooses output.dir"),
         ("[swep]\nrun.dt = 1", "a.study:3: a study has no section"),
         ("folder = x", "a.study:3: .study. has no key 'folder'"),
@@ -95,7 +95,8 @@ def test_any_folders_make_one_table_and_a_bad_one_is_left_out(tmp_path, tools):
             assert abs(float(row[name]) - exact) < 4.5 * float(row[f"{name}_error"])
     axes = dict(study_figures(rows))["diffusion"].axes[0]
     assert axes.get_xlabel() == "run.dt"
-    assert [list(bars[0].get_xdata()) for bars in axes.containers] == [[0.05, 0.1], [0.05]]
+    drawn = [(bars[0].get_gid(), list(bars[0].get_xdata())) for bars in axes.containers]
+    assert drawn[:3] == [(None, [0.05]), ("unfinished", [0.1]), (None, [0.05])]
 
 
 def made_up_rows(rng, a=25, limit=6.9269, steps=STEPS, error=2e-5):

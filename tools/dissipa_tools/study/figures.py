@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,7 +11,15 @@ from matplotlib.figure import Figure
 from ..common import Floats, InputError
 from ..formatting import number
 from ..plot.style import legend, line_style, literal, panels
-from .table import Row, varying_keys
+from .status import BLEW_UP, FINISHED, UNFINISHED
+from .table import Row, state_of, varying_keys
+
+_NO_ERROR = "error unknown"
+_MARKS: dict[str, dict[str, Any]] = {
+    UNFINISHED: {"markerfacecolor": "white", "markersize": 6},
+    _NO_ERROR: {"marker": "$?$", "markersize": 7, "markeredgewidth": 0},
+    BLEW_UP: {"marker": "x", "markersize": 7, "markeredgewidth": 1.5},
+}
 
 
 def column(rows: list[Row], name: str) -> Floats:
@@ -18,10 +27,40 @@ def column(rows: list[Row], name: str) -> Floats:
 
 
 def draw_line(axes: Axes, x: Floats, rows: list[Row], name: str, index: int, label: str) -> None:
+    """The line joins the finished runs whose error is known. The others are marked beside it."""
     y, error = column(rows, name), column(rows, f"{name}_error")
-    order = [i for i in np.argsort(x) if np.isfinite(y[i])]
-    if order:
-        axes.errorbar(x[order], y[order], error[order], label=literal(label), **line_style(index))
+    state = np.array([state_of(row) for row in rows], dtype=str)
+    measured = np.isfinite(y) & (state != BLEW_UP)
+    sound = measured & (state == FINISHED) & np.isfinite(error)
+    if not (measured | (state == BLEW_UP)).any():
+        return
+    style, order = line_style(index), np.argsort(x)
+    joined = order[sound[order]]
+    axes.errorbar(x[joined], y[joined], error[joined], label=literal(label), **style)
+
+    apart: dict[str, Any] = style | {"linestyle": "none"}
+    for kind, look in ((FINISHED, {}), (UNFINISHED, _MARKS[UNFINISHED])):
+        if (which := measured & ~sound & (state == kind)).any():
+            bars = axes.errorbar(x[which], y[which], error[which], **{**apart, **look})
+            bars.lines[0].set_gid(kind)
+    for i in np.flatnonzero(measured & ~np.isfinite(error)):
+        beside: dict[str, Any] = {"xytext": (5, 2), "textcoords": "offset points", "gid": _NO_ERROR}
+        axes.annotate("?", (x[i], y[i]), color=style["color"], **beside)
+    if (blown := state == BLEW_UP).any():
+        # They have no value, so they stand along the top, each line's at a height of its own.
+        height = np.full(np.count_nonzero(blown), 0.96 - 0.04 * (index % 8))
+        cross: dict[str, Any] = {"color": style["color"], "linestyle": "none", **_MARKS[BLEW_UP]}
+        axes.plot(x[blown], height, transform=axes.get_xaxis_transform(), gid=BLEW_UP, **cross)
+
+
+def legend_with_marks(axes: Axes) -> None:
+    """Also explains those marks of draw_line that the axes hold."""
+    used = {artist.get_gid() for artist in axes.get_children()}
+    for meaning, look in _MARKS.items():
+        if meaning in used:
+            plain: dict[str, Any] = {"color": "0.3", "linestyle": "none", "marker": "o"}
+            axes.errorbar([], [], label=meaning, **(plain | look))
+    legend(axes)
 
 
 def study_figures(rows: list[Row], against: str | None = None) -> Iterator[tuple[str, Figure]]:
@@ -61,5 +100,5 @@ def study_figures(rows: list[Row], against: str | None = None) -> Iterator[tuple
         if categories:
             axes.set_xticks(range(len(categories)), map(literal, categories))
         axes.set(xlabel=literal(against), ylabel=literal(name.replace("_", " ")))
-        legend(axes)
+        legend_with_marks(axes)
         yield name, figure

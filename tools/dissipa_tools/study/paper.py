@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,9 +12,10 @@ from scipy.interpolate import PchipInterpolator
 from ..analysis.statistics import Estimate, propagate
 from ..common import Floats, InputError, warn
 from ..formatting import number
-from ..plot.style import legend, panels
-from .figures import column, draw_line
-from .table import Row, varying_keys
+from ..plot.style import panels
+from .figures import column, draw_line, legend_with_marks
+from .status import FINISHED
+from .table import Row, state_of, varying_keys
 
 SCHEMES = {"dpd-de": "DPD-DE", "dpd-vv": "DPD-VV"}
 PAPER_FLUID = {"particles": 500, "density": 4, "system.kT": 1, "pair.a": 25, "pair.gamma": 4.5}
@@ -33,9 +34,18 @@ class Fluid:
     """The runs of both schemes on one fluid, by scheme and then by rising time step."""
 
     rows: list[Row]
+    """The finished runs. Only these enter a fit or a claim."""
+    left_out: list[Row] = field(default_factory=list)
+
+    @property
+    def every_row(self) -> list[Row]:
+        return sorted([*self.rows, *self.left_out], key=_scheme_and_step)
+
+    def parameter(self, name: str) -> float:
+        return number((self.rows or self.left_out)[0].get(name, ""))
 
     def of(self, scheme: str) -> np.ndarray:
-        return np.array([row["run.integrator"] == scheme for row in self.rows])
+        return np.array([row["run.integrator"] == scheme for row in self.rows], dtype=bool)
 
     @property
     def dt(self) -> Floats:
@@ -43,11 +53,11 @@ class Fluid:
 
     @property
     def density_and_a(self) -> tuple[float, float]:
-        return number(self.rows[0]["density"]), number(self.rows[0].get("pair.a", ""))
+        return self.parameter("density"), self.parameter("pair.a")
 
     @property
     def is_the_papers(self) -> bool:
-        return all(math.isclose(number(self.rows[0].get(k, "")), v) for k, v in PAPER_FLUID.items())
+        return all(math.isclose(self.parameter(k), v) for k, v in PAPER_FLUID.items())
 
     def shared_steps(self) -> list[tuple[float, int, int]]:
         """Each time step that both schemes have, with the rows of DPD-DE and of DPD-VV."""
@@ -78,13 +88,21 @@ class Fluid:
         values, errors = column(self.rows, name), column(self.rows, f"{name}_error")
         weights = self.limit_weights(name)
         exact = name == "potential_energy" and self.is_the_papers and not fitted
+        if not (self.rows or exact):
+            return _UNKNOWN
 
         def evaluate(x: Floats) -> float:
             limit = x[-1] if exact else weights @ np.nan_to_num(x[:-1])
             return float(function(x[:-1] - limit, float(limit)))
 
         values = np.append(values, MONTE_CARLO_ENERGY.mean)
-        return propagate(evaluate, values, np.nan_to_num([*errors, MONTE_CARLO_ENERGY.error]))
+        errors = np.append(errors, MONTE_CARLO_ENERGY.error)
+        found = propagate(evaluate, values, np.nan_to_num(errors))
+        # A result that moves with a value of unknown error has an unknown error too.
+        nudges = np.where(np.isnan(errors), 1e-6 * np.abs(np.nan_to_num(values)), 0)
+        if nudges.any() and propagate(evaluate, values, nudges).error != 0:
+            return Estimate(found.mean, math.nan)
+        return found
 
     def limit(self, name: str, fitted: bool = False) -> Estimate:
         return self.from_biases(name, lambda _, limit: limit, fitted)
@@ -126,6 +144,10 @@ class Fluid:
         return float(np.median(ratios)) if ratios else math.nan
 
 
+def _scheme_and_step(row: Row) -> tuple[str, float]:
+    return row["run.integrator"], number(row["run.dt"])
+
+
 def split_fluids(rows: list[Row]) -> list[Fluid]:
     """The paper's fluid comes first."""
     ignored = ("run.integrator", "run.dt", "system.seed", *_AS_PUBLISHED)
@@ -141,18 +163,26 @@ def split_fluids(rows: list[Row]) -> list[Fluid]:
     # These say in different ways what the columns "particles" and "density" say.
     keys = [key for key in keys if key not in ("system.box", "system.particles", "system.density")]
     fluids: dict[tuple[str, ...], dict[tuple[str, float], Row]] = {}
-    for row in sorted(rows, key=lambda row: -number(row["length"])):
+    lengths = np.nan_to_num(column(rows, "length"))
+    for i in sorted(range(len(rows)), key=lambda i: (state_of(rows[i]) != FINISHED, -lengths[i])):
+        row = rows[i]
         runs = fluids.setdefault(tuple(row.get(key, "") for key in keys), {})
-        kept = runs.setdefault((row["run.integrator"], number(row["run.dt"])), row)
+        kept = runs.setdefault(_scheme_and_step(row), row)
         if kept is not row:
             warn(f"{row.get('folder')} repeats {kept.get('folder')}, which is used in its place")
-    found = [Fluid([runs[key] for key in sorted(runs)]) for runs in fluids.values()]
+        elif state_of(row) != FINISHED:
+            warn(f"{row.get('folder')} is left out of the fits and claims ({state_of(row)})")
+    found = []
+    for runs in fluids.values():
+        ordered = [runs[key] for key in sorted(runs)]
+        finished = [row for row in ordered if state_of(row) == FINISHED]
+        found.append(Fluid(finished, [row for row in ordered if state_of(row) != FINISHED]))
     return sorted(found, key=lambda f: (not f.is_the_papers, *f.density_and_a))
 
 
 def paper_figures(fluid: Fluid, max_dt: float) -> Iterator[tuple[str, Figure]]:
     """Steps near the limit of stability would flatten the rest, so `max_dt` leaves them out."""
-    shown = [row for row in fluid.rows if number(row["run.dt"]) <= max_dt]
+    shown = [row for row in fluid.every_row if number(row["run.dt"]) <= max_dt]
     if not shown:
         raise InputError(f"--max-dt {max_dt:g}: the table has no step so small")
 
@@ -165,7 +195,7 @@ def paper_figures(fluid: Fluid, max_dt: float) -> Iterator[tuple[str, Figure]]:
         axes.set(
             xlabel="time step $dt$", ylabel=label, xlim=(0, 1.05 * column(shown, "run.dt").max())
         )
-        legend(axes)
+        legend_with_marks(axes)
 
     known = fluid.is_the_papers
     figure, (left, right) = panels(columns=2)
@@ -178,7 +208,7 @@ def paper_figures(fluid: Fluid, max_dt: float) -> Iterator[tuple[str, Figure]]:
     yield "paper-energy", figure
 
     figure, (axes,) = panels()
-    kT = number(fluid.rows[0].get("system.kT", ""))
+    kT = fluid.parameter("system.kT")
     draw(axes, "kinetic_temperature", "kinetic temperature $T_k$", kT, "$k_BT$")
     yield "paper-temperature", figure
 

@@ -6,6 +6,8 @@ from ..analysis.statistics import Estimate
 from ..formatting import number, with_error
 from .figures import column
 from .paper import BASELINE_DT, SCHEMES, Fluid
+from .status import BLEW_UP, FINISHED
+from .table import state_of
 
 
 def _text(value: Estimate) -> str:
@@ -13,7 +15,7 @@ def _text(value: Estimate) -> str:
 
 
 def _length(time: float) -> str:
-    return format(float(f"{time:.3g}"), ",.0f")
+    return format(float(f"{time:.3g}"), ",.0f") if math.isfinite(time) else "-"
 
 
 def _markdown(header: list[str], rows: list[list[str]]) -> str:
@@ -24,7 +26,17 @@ def paper_tables(fluids: list[Fluid], cost: float | None = None) -> str:
     """As Markdown. Only numbers are taken from the table, never its text."""
     main, *others = fluids
     tables = [_runs_table(main), _bias_table(main), _claims_table(main, cost or main.cost())]
-    return "\n\n".join([*tables, _fluids_table(others)] if others else tables)
+    if others:
+        tables.append(_fluids_table(others))
+    left_out = [
+        f"- {SCHEMES[row['run.integrator']]} at dt = {number(row['run.dt']):g}, density "
+        f"{fluid.parameter('density'):g}, a = {fluid.parameter('pair.a'):g}: {state_of(row)}"
+        for fluid in fluids
+        for row in fluid.left_out
+    ]
+    if left_out:
+        tables += ["These runs are left out of every bias, fit and claim:", "\n".join(left_out)]
+    return "\n\n".join(tables)
 
 
 def _runs_table(fluid: Fluid) -> str:
@@ -36,10 +48,11 @@ def _runs_table(fluid: Fluid) -> str:
         "diffusion": "D",
     }
     rows = []
-    for row in fluid.rows:
-        length = _length(number(row["length"]))
-        length += "" if row.get("finished") == "yes" else " (unfinished)"
-        values = [Estimate(*(number(row.get(n + e, "")) for e in ("", "_error"))) for n in names]
+    for row in fluid.every_row:
+        state, length = state_of(row), _length(number(row["length"]))
+        length += "" if state == FINISHED else f" ({state})"
+        cells = {} if state == BLEW_UP else row
+        values = [Estimate(*(number(cells.get(n + e, "")) for e in ("", "_error"))) for n in names]
         dt = f"{number(row['run.dt']):g}"
         rows.append([SCHEMES[row["run.integrator"]], dt, length, *map(_text, values)])
     return _markdown(["Scheme", "dt", "Length", *names.values()], rows)

@@ -10,6 +10,7 @@ from ..common import ALL, InputError, progress, replacing, warn
 from ..formatting import write_rows
 from ..report import Options, Report, add_diffusion_if_possible, make_report
 from ..run import Run, is_run
+from .status import BLEW_UP, FINISHED, UNFINISHED, status_of
 
 Row = dict[str, str]
 
@@ -25,6 +26,7 @@ _NOT_PHYSICS = (
 _OBSERVABLES = (
     "potential_energy",
     "kinetic_temperature",
+    "half_step_temperature",
     "configurational_temperature",
     "pressure",
     "virial_pressure",
@@ -57,7 +59,7 @@ def collect(folders: list[Path], path: Path, options: Options, start: float = 0.
     for folder in progress(folders, "collecting"):
         try:
             run = Run(folder, start)
-            rows.append({"folder": folder.resolve().name} | _measure(run, options))
+            rows.append(_row_of(run, options))
         except InputError as error:
             warn(f"left out of the table: {error}")
             continue
@@ -78,14 +80,34 @@ def collect(folders: list[Path], path: Path, options: Options, start: float = 0.
         write_rows(list(columns), (p | row for p, row in zip(parameters, rows, strict=True)), out)
 
 
+def _row_of(run: Run, options: Options) -> dict[str, Any]:
+    """What a run measured on its way to blowing up is no result, so its row has none."""
+    status = status_of(run.path)
+    row: dict[str, Any] = {
+        "folder": run.path.resolve().name,
+        "particles": run.model.particles,
+        "density": run.model.particles / run.model.volume,
+        "finished": "yes" if status.state == FINISHED else "no",
+        "state": status.state,
+        "length": "",
+    }
+    if status.state == BLEW_UP:
+        warn(f"{run.path} {status}, so its row holds no results")
+        return row
+    try:
+        row |= _measure(run, options)
+    except InputError as error:
+        if status.state == FINISHED:
+            raise
+        warn(f"an unfinished run's row holds no results: {error}")
+    return row
+
+
 def _measure(run: Run, options: Options) -> dict[str, Any]:
     known = available(run)
     statistics = observables(run, options.observables or [n for n in _OBSERVABLES if n in known])
     times = run.series(known[0]).time
     row: dict[str, Any] = {
-        "particles": run.model.particles,
-        "density": run.model.particles / run.model.volume,
-        "finished": "yes" if run.summary.get("finished") else "no",
         "length": float(times[-1] - times[0]),
         "samples": len(times),
         "particle_steps_per_second": run.summary.get("particle_steps_per_second") or "",
@@ -121,6 +143,13 @@ def read_table(path: Path) -> list[Row]:
         if None in row or None in row.values():
             raise InputError(f"{path}:{line}: this row has not as many cells as the first")
     return rows
+
+
+def state_of(row: Row) -> str:
+    """A table of release 1.0 has only the column `finished`, and one made by hand may have none."""
+    if row.get("finished", "yes").strip().lower() == "yes":
+        return FINISHED
+    return BLEW_UP if row.get("state") == BLEW_UP else UNFINISHED
 
 
 def varying_keys(rows: list[Row]) -> list[str]:
