@@ -1,9 +1,11 @@
 #include "dissipa/measure/sample.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 #include <string_view>
 
+#include "dissipa/detail/measure/flow_drive.hpp"
 #include "dissipa/detail/measure/sums.hpp"
 
 namespace dissipa {
@@ -48,102 +50,125 @@ ProfileBin profile_of(const SlabSums& slab, double volume) {
           ratio(slab.twice_kinetic - bulk, 3 * (slab.count - 1))};
 }
 
-using NamedValues = std::vector<std::pair<std::string_view, double>>;
+/// The sums of one sample, and what several observables derive from them.
+struct Measured {
+  const Settings& settings;
+  const ConfigurationSums& sums;
+  const MotionSums& motion;
+  double count = static_cast<double>(settings.model.particle_count());
+  double volume = settings.model.box.volume();
+  Tensor pressure{};
+  Tensor stress{};
+};
 
-void add_tensor(NamedValues& values, const std::array<std::string_view, 6>& names,
-                const Tensor& tensor) {
-  for (int k = 0; k < 6; ++k) values.emplace_back(names[k], tensor[k]);
-}
-
-void add_flow(NamedValues& values, const Settings& settings, const MotionSums& motion,
-              double stress_xz) {
+Measured measured_from(const Settings& settings, const ConfigurationSums& sums,
+                       const MotionSums& motion, const std::optional<Tensor>& step_flux) {
   const Model& model = settings.model;
-  const double height = model.box.length[2];
-  const Walls walls = model.walls.value_or(Walls{});
-  double force = 0;  // along x, on the whole fluid
-  for (const Species& species : model.species) {
-    if (!species.frozen)
-      force += species.acceleration[0] * species.mass * static_cast<double>(species.count);
-  }
-  const double mass = model.mobile_mass();
-  const double periodic_force = model.flow.periodic_poiseuille * mass;
-  const double shear_rate =
-      model.flow.shear_rate + (walls.upper_velocity - walls.lower_velocity) / height;
-
-  // A parabola between planes a gap apart has the mean speed (force / volume) gap^2 / 12 viscosity.
-  const auto add_poiseuille = [&](double speed, double total_force, double gap) {
-    values.emplace_back("flow_speed", speed);
-    if (settings.output.viscosity) {
-      values.emplace_back("fluidity", 12 * speed * model.box.volume() / (total_force * gap * gap));
-    }
-  };
-  if (periodic_force != 0) {
-    add_poiseuille(ratio(motion.lower_less_upper, mass), periodic_force, height / 2);
-  } else if (force != 0 && model.walls) {
-    const double wall_mean = (walls.lower_velocity + walls.upper_velocity) / 2;
-    add_poiseuille(ratio(motion.momentum[0], mass) - wall_mean, force, height);
-  } else if (shear_rate != 0 && settings.output.viscosity) {
-    values.emplace_back("viscosity", stress_xz / shear_rate);
-  } else if (force != 0) {
-    values.emplace_back("flow_speed", ratio(motion.momentum[0], mass));
-  }
-}
-
-NamedValues named_values(const Settings& settings, const ConfigurationSums& sums,
-                         const MotionSums& motion, const std::optional<Tensor>& step_flux) {
-  const Model& model = settings.model;
-  const auto count = static_cast<double>(model.particle_count());
-  const double volume = model.box.volume();
   const Thermal thermal(settings, motion);
   // Slabs take thermal motion out along with the flow; this puts its share back.
   const double restored = model.is_driven() && thermal.moving_freely > 0
                               ? static_cast<double>(model.mobile_count()) / thermal.moving_freely
                               : 1;
-  Tensor pressure{};
-  Tensor stress{};
+  Measured m{settings, sums, motion};
   for (int k = 0; k < 6; ++k) {
     const double kinetic = (motion.momentum_flux[k] - thermal.bulk_flux[k]) * restored;
-    pressure[k] = (kinetic + sums.pair_virial[k] + sums.other_virial[k]) / volume;
+    m.pressure[k] = (kinetic + sums.pair_virial[k] + sums.other_virial[k]) / m.volume;
     // Under shear the moves are tallied in the streaming frame. Nothing streams through a wall.
     const bool convects = model.flow.shear_rate == 0 && !(model.walls && kTensorAxes[k][1] == 2);
     const double convected = convects ? motion.momentum_flux[k] - kinetic : 0;
-    stress[k] = step_flux ? -((*step_flux)[k] - convected) / volume : kUndefined;
+    m.stress[k] = step_flux ? -((*step_flux)[k] - convected) / m.volume : kUndefined;
   }
-
-  NamedValues values = {
-      {"potential_energy",
-       (sums.pair_energy + sums.bond_energy + sums.angle_energy + sums.external_energy) / count},
-      {"pair_energy", sums.pair_energy / count},
-      {"bond_energy", sums.bond_energy / count},
-      {"angle_energy", sums.angle_energy / count},
-      {"kinetic_energy", trace(motion.momentum_flux) / 2 / count},
-      {"kinetic_temperature", kinetic_temperature(settings, motion)},
-      {"configurational_temperature", ratio(sums.force_squared, sums.laplacian)},
-      {"force_squared", sums.force_squared / count},
-      {"energy_laplacian", sums.laplacian / count},
-      {"pressure", trace(pressure) / 3},
-      {"virial_pressure", (trace(sums.pair_virial) + trace(sums.other_virial)) / (3 * volume)}};
-  add_tensor(
-      values,
-      {"pressure_xx", "pressure_yy", "pressure_zz", "pressure_xy", "pressure_xz", "pressure_yz"},
-      pressure);
-  values.insert(values.end(), {{"momentum_x", motion.momentum[0]},
-                               {"momentum_y", motion.momentum[1]},
-                               {"momentum_z", motion.momentum[2]}});
-  if (model.walls || model.trap_k != 0)
-    values.emplace_back("external_energy", sums.external_energy / count);
-  if (model.species.size() > 1 && !model.walls && !model.is_driven()) {
-    values.emplace_back("surface_tension",
-                        model.box.length[2] / 2 * (pressure[2] - (pressure[0] + pressure[1]) / 2));
-  }
-  if (profile_bin_count(settings) > 0) {
-    add_tensor(values,
-               {"stress_xx", "stress_yy", "stress_zz", "stress_xy", "stress_xz", "stress_yz"},
-               stress);
-  }
-  add_flow(values, settings, motion, stress[4]);
-  return values;
+  return m;
 }
+
+bool always(const Settings& /*settings*/) { return true; }
+
+bool has_external_potential(const Settings& s) { return s.model.walls || s.model.trap_k != 0; }
+
+bool is_mixture_at_rest(const Settings& s) {
+  return s.model.species.size() > 1 && !s.model.walls && !s.model.is_driven();
+}
+
+bool has_profiles(const Settings& s) { return profile_bin_count(s) > 0; }
+
+bool is_pushed(const Settings& s) { return flow_drive(s).force != 0; }
+
+bool is_sheared(const Settings& s) { return flow_drive(s).kind == FlowKind::shear; }
+
+bool has_parabola(const Settings& s) { return s.output.viscosity && flow_drive(s).gap > 0; }
+
+double potential_energy(const Measured& m) {
+  return (m.sums.pair_energy + m.sums.bond_energy + m.sums.angle_energy + m.sums.external_energy) /
+         m.count;
+}
+
+double virial_pressure(const Measured& m) {
+  return (trace(m.sums.pair_virial) + trace(m.sums.other_virial)) / (3 * m.volume);
+}
+
+double surface_tension(const Measured& m) {
+  return m.settings.model.box.length[2] / 2 * (m.pressure[2] - (m.pressure[0] + m.pressure[1]) / 2);
+}
+
+double flow_speed(const Measured& m) {
+  const FlowDrive drive = flow_drive(m.settings);
+  const double momentum = drive.kind == FlowKind::periodic_poiseuille ? m.motion.lower_less_upper
+                                                                      : m.motion.momentum[0];
+  const double speed = ratio(momentum, m.settings.model.mobile_mass());
+  return drive.kind == FlowKind::channel ? speed - drive.middle_velocity : speed;
+}
+
+/// A parabola between planes a gap apart has the mean speed (force / volume) gap^2 / 12 viscosity.
+double fluidity(const Measured& m) {
+  const FlowDrive drive = flow_drive(m.settings);
+  return 12 * flow_speed(m) * m.volume / (drive.force * drive.gap * drive.gap);
+}
+
+struct Observable {
+  std::string_view name;
+  bool (*applies)(const Settings&);
+  double (*value)(const Measured&);
+};
+
+// Checkpoints hold their statistics in this order.
+constexpr Observable kObservables[] = {
+    {"potential_energy", always, potential_energy},
+    {"pair_energy", always, [](const Measured& m) { return m.sums.pair_energy / m.count; }},
+    {"bond_energy", always, [](const Measured& m) { return m.sums.bond_energy / m.count; }},
+    {"angle_energy", always, [](const Measured& m) { return m.sums.angle_energy / m.count; }},
+    {"kinetic_energy", always,
+     [](const Measured& m) { return trace(m.motion.momentum_flux) / 2 / m.count; }},
+    {"kinetic_temperature", always,
+     [](const Measured& m) { return kinetic_temperature(m.settings, m.motion); }},
+    {"configurational_temperature", always,
+     [](const Measured& m) { return ratio(m.sums.force_squared, m.sums.laplacian); }},
+    {"force_squared", always, [](const Measured& m) { return m.sums.force_squared / m.count; }},
+    {"energy_laplacian", always, [](const Measured& m) { return m.sums.laplacian / m.count; }},
+    {"pressure", always, [](const Measured& m) { return trace(m.pressure) / 3; }},
+    {"virial_pressure", always, virial_pressure},
+    {"pressure_xx", always, [](const Measured& m) { return m.pressure[0]; }},
+    {"pressure_yy", always, [](const Measured& m) { return m.pressure[1]; }},
+    {"pressure_zz", always, [](const Measured& m) { return m.pressure[2]; }},
+    {"pressure_xy", always, [](const Measured& m) { return m.pressure[3]; }},
+    {"pressure_xz", always, [](const Measured& m) { return m.pressure[4]; }},
+    {"pressure_yz", always, [](const Measured& m) { return m.pressure[5]; }},
+    {"momentum_x", always, [](const Measured& m) { return m.motion.momentum[0]; }},
+    {"momentum_y", always, [](const Measured& m) { return m.motion.momentum[1]; }},
+    {"momentum_z", always, [](const Measured& m) { return m.motion.momentum[2]; }},
+    {"external_energy", has_external_potential,
+     [](const Measured& m) { return m.sums.external_energy / m.count; }},
+    {"surface_tension", is_mixture_at_rest, surface_tension},
+    {"stress_xx", has_profiles, [](const Measured& m) { return m.stress[0]; }},
+    {"stress_yy", has_profiles, [](const Measured& m) { return m.stress[1]; }},
+    {"stress_zz", has_profiles, [](const Measured& m) { return m.stress[2]; }},
+    {"stress_xy", has_profiles, [](const Measured& m) { return m.stress[3]; }},
+    {"stress_xz", has_profiles, [](const Measured& m) { return m.stress[4]; }},
+    {"stress_yz", has_profiles, [](const Measured& m) { return m.stress[5]; }},
+    {"flow_speed", is_pushed, flow_speed},
+    {"fluidity", has_parabola, fluidity},
+    {"viscosity", is_sheared,
+     [](const Measured& m) { return m.stress[4] / flow_drive(m.settings).shear_rate; }},
+};
 
 }  // namespace
 
@@ -162,16 +187,19 @@ double kinetic_temperature(const Settings& settings, const MotionSums& motion) {
 
 std::vector<std::string> observable_names(const Settings& settings) {
   std::vector<std::string> names;
-  for (const auto& named : named_values(settings, {}, {}, std::nullopt))
-    names.emplace_back(named.first);
+  for (const Observable& observable : kObservables) {
+    if (observable.applies(settings)) names.emplace_back(observable.name);
+  }
   return names;
 }
 
 Sample make_sample(const Settings& settings, const ConfigurationSums& configuration,
                    const MotionSums& motion, const std::optional<Tensor>& step_flux) {
   Sample sample;
-  for (const auto& named : named_values(settings, configuration, motion, step_flux))
-    sample.values.push_back(named.second);
+  const Measured measured = measured_from(settings, configuration, motion, step_flux);
+  for (const Observable& observable : kObservables) {
+    if (observable.applies(settings)) sample.values.push_back(observable.value(measured));
+  }
   const double slab_volume = settings.model.box.volume() /
                              static_cast<double>(std::max<std::size_t>(motion.slabs.size(), 1));
   for (const SlabSums& slab : motion.slabs) sample.profile.push_back(profile_of(slab, slab_volume));
