@@ -2,18 +2,38 @@
 
 #include "dissipa/core/error.hpp"
 #include "dissipa/detail/app/commands.hpp"
+#include "dissipa/detail/app/opening.hpp"
 #include "dissipa/detail/app/resources.hpp"
+#include "dissipa/detail/store/blown_up.hpp"
 #include "dissipa/detail/store/resume.hpp"
 #include "dissipa/detail/text/ini.hpp"
 
 namespace dissipa {
 namespace {
 
+std::string outlook_after_blow_up(const Invocation& invocation, const Settings& settings,
+                                  const BlowUpNote& blow_up) {
+  const RunFolder folder(settings.output.dir);
+  const std::string past = fmt::format("its run blew up at step {}; ", blow_up.step);
+  if (const auto found = find_repetition(invocation, settings, read_checkpoint_head)) {
+    return past +
+           fmt::format("this input repeats it from step {}", found->checkpoint.record.global.step);
+  }
+  std::string outlook = past + "a new run";
+  invocation.comm.on_root([&] {
+    if (folder.has_data()) outlook += ", which moves that one to " + BlownUpRun(folder).name();
+  });
+  return outlook;
+}
+
 /// What `run` would do in the folder. A folder that it would refuse does not make the input bad.
 std::string folder_outlook(const Invocation& invocation, const Settings& settings) {
   const RunFolder folder(settings.output.dir);
   try {
     folder.require_usable(invocation.comm);
+    if (const auto blow_up = folder.blow_up(invocation.comm)) {
+      return outlook_after_blow_up(invocation, settings, *blow_up);
+    }
     const auto found = find_resumption(folder, invocation.comm, read_checkpoint_head);
     if (!found) return "a new run";
     require_same_run(found->checkpoint, settings, invocation.engine.name);

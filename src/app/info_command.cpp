@@ -7,6 +7,7 @@
 
 #include "dissipa/core/error.hpp"
 #include "dissipa/detail/app/commands.hpp"
+#include "dissipa/detail/store/blown_up.hpp"
 #include "dissipa/detail/store/checkpoint.hpp"
 #include "dissipa/detail/store/run_folder.hpp"
 #include "dissipa/detail/store/summary.hpp"
@@ -43,7 +44,7 @@ void describe_progress(const RunStatus& status, const Console& console) {
   if (!std::isfinite(speed)) return;
   console.print(fmt::format("speed       {:.3g} M particle-steps/s on {} rank{}", speed / 1e6,
                             status.ranks, status.ranks == 1 ? "" : "s"));
-  if (status.finished) return;
+  if (status.finished || status.blew_up) return;
   console.print("time left   " +
                 duration_text((total - done) * static_cast<double>(status.particles) / speed));
 }
@@ -55,9 +56,15 @@ void describe_run(const RunFolder& folder, const Console& console) {
   if (!status && checkpoints.empty() && !live) {
     throw InputError("'" + folder.dir() + "' holds no run");
   }
+  const bool blew_up = status && status->blew_up;
   const char* idle = status && status->finished ? "finished" : "stopped";
-  console.print(std::string("state       ") + (live ? "running" : idle));
+  console.print(std::string("state       ") + (live ? "running" : blew_up ? "blew up" : idle));
+  if (blew_up && !live) {
+    console.print("cause       " + status->blew_up->message);
+    console.print("advice      " + advice_after_blow_up(folder));
+  }
   if (status) {
+    for (const std::string& warning : status->warnings) console.print("warning     " + warning);
     describe_progress(*status, console);
     console.print("summary     " + size_and_age(folder.summary()));
   }
@@ -77,10 +84,8 @@ void describe_run(const RunFolder& folder, const Console& console) {
 
 int info_command(const Invocation& invocation) {
   if (invocation.arguments.size() != 1) throw InputError("info takes one folder: dissipa info DIR");
-  invocation.comm.agree([&] {
-    if (invocation.comm.is_root())
-      describe_run(RunFolder(invocation.arguments[0]), invocation.console);
-  });
+  invocation.comm.on_root(
+      [&] { describe_run(RunFolder(invocation.arguments[0]), invocation.console); });
   return kExitFinished;
 }
 

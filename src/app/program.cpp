@@ -11,6 +11,8 @@
 #include "dissipa/core/error.hpp"
 #include "dissipa/core/version.hpp"
 #include "dissipa/detail/app/commands.hpp"
+#include "dissipa/detail/app/failure.hpp"
+#include "dissipa/detail/app/launch.hpp"
 #include "dissipa/detail/app/signals.hpp"
 #include "dissipa/detail/hdf5/library.hpp"
 #include "dissipa/parallel/runtime.hpp"
@@ -24,6 +26,7 @@ struct Command {
   std::string_view purpose;
   int (*execute)(const Invocation&);
   bool stops_on_signals;
+  bool uses_ranks = true;
 };
 
 constexpr std::array kCommands = {
@@ -32,7 +35,8 @@ constexpr std::array kCommands = {
     Command{"check", "INPUT [--section.key=value ...]",
             "Validate; print the resolved input and the memory and disk needed.", check_command,
             false},
-    Command{"info", "DIR", "Show a run's progress, speed and checkpoints.", info_command, false},
+    Command{"info", "DIR", "Show a run's progress, speed and checkpoints.", info_command, false,
+            false},
     Command{"tune", "INPUT [--section.key=value ...] [options]",
             "Find the integrator and time step that reach an accuracy soonest.\n"
             "      --tolerance 1%     the largest relative bias\n"
@@ -82,30 +86,16 @@ Console console_for(bool is_root) {
   return is_root ? Console(std::cout, std::cerr, prints_to_terminal()) : Console();
 }
 
-/// By the launcher's word, since help must not depend on MPI being able to start.
-bool launched_as_root() {
-  for (const char* name : {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"}) {
-    if (const char* rank = std::getenv(name)) return std::string_view(rank) == "0";
-  }
-  return true;
+const Command* find_command(const std::vector<std::string>& words) {
+  const auto* command = std::find_if(kCommands.begin(), kCommands.end(), [&](const Command& c) {
+    return !words.empty() && c.name == words.front();
+  });
+  return command == kCommands.end() ? nullptr : command;
 }
 
-int execute_command(const Command& command, const Invocation& invocation) {
-  try {
-    return command.execute(invocation);
-  } catch (const InputError& error) {
-    invocation.console.error(error.what());
-    return kExitBadInput;
-  } catch (const RunError& error) {
-    invocation.console.error(error.what());
-    return kExitFailed;
-  } catch (const std::exception& error) {
-    // The other ranks know nothing of this one, and would wait for ever.
-    const bool out_of_memory = dynamic_cast<const std::bad_alloc*>(&error) != nullptr;
-    console_for(true).error(out_of_memory ? "out of memory" : error.what());
-    if (invocation.comm.size() > 1) MPI_Abort(invocation.comm.handle(), kExitFailed);
-    return kExitFailed;
-  }
+std::string no_command_message(const std::vector<std::string>& words) {
+  return (words.empty() ? "no command is given" : "'" + words.front() + "' is not a command") +
+         "\n\n" + help_text();
 }
 
 }  // namespace
@@ -116,28 +106,38 @@ int run_program(int argc, char** argv, const EngineFactory& engine) {
   const auto given = [&](const char* word) {
     return std::find(words.begin(), words.end(), word) != words.end();
   };
-  const Console early = console_for(launched_as_root());
+  // By the launcher's word, since help must not depend on MPI being able to start.
+  const Launch launch;
+  const Console early = console_for(launch.is_first);
   if (given("--help") || given("-h") || given("--version")) {
     early.print(given("--version") ? version_text() : help_text());
     return kExitFinished;
   }
-  const auto* command = std::find_if(kCommands.begin(), kCommands.end(), [&](const Command& c) {
-    return !words.empty() && c.name == words.front();
-  });
-  if (command == kCommands.end()) {
-    early.error(
-        (words.empty() ? "no command is given" : "'" + words.front() + "' is not a command") +
-        "\n\n" + help_text());
+  const Command* command = find_command(words);
+  // Under a launcher, other ranks may have been given a command, and wait for this one.
+  if (command == nullptr && !launch.by_mpi_launcher) {
+    early.error(no_command_message(words));
     return kExitBadInput;
   }
 
   // A signal can come while MPI is still starting.
-  if (command->stops_on_signals) catch_stop_signals();
+  if (command != nullptr && command->stops_on_signals) catch_stop_signals();
   prepare_hdf5();
   const Runtime runtime;
   const Communicator comm;
-  return execute_command(
-      *command, {{words.begin() + 1, words.end()}, engine, comm, console_for(comm.is_root()), age});
+  const std::string problem = launch_problem(launch, comm);
+  if (!problem.empty() && command != nullptr && command->uses_ranks) {
+    early.error(problem);
+    if (!launch.is_first) sleep(1);  // or the launcher might kill the first before it has spoken
+    return kExitBadInput;
+  }
+  const auto execute = [&] {
+    require_same_command(words, comm);
+    if (command == nullptr) throw InputError(no_command_message(words));
+    return command->execute(
+        {{words.begin() + 1, words.end()}, engine, comm, console_for(comm.is_root()), age});
+  };
+  return exit_status_of(execute, comm, console_for(true));
 }
 
 }  // namespace dissipa

@@ -3,7 +3,11 @@
 #include <algorithm>
 
 #include "dissipa/core/error.hpp"
+#include "dissipa/detail/hdf5/draft.hpp"
+#include "dissipa/detail/hdf5/hdf5.hpp"
+#include "dissipa/detail/hdf5/shared_file.hpp"
 #include "dissipa/detail/model/lees_edwards.hpp"
+#include "dissipa/detail/store/blown_up.hpp"
 #include "dissipa/detail/store/checksum.hpp"
 
 namespace dissipa {
@@ -40,6 +44,8 @@ Recorder::Recorder(const Invocation& invocation, const Settings& settings, Engin
       record_(first_record(settings, resumed)),
       measured_names_(observable_names(settings)),
       averages_(record_.observable_names, profile_bin_count(settings)),
+      temperature_(settings, record_.observable_names, engine.global().start_energy),
+      status_(planned_status(settings)),
       first_step_(engine.global().step) {
   if (resumed != nullptr) {
     on_root([&] { averages_.load(resumed->checkpoint.statistics); });
@@ -55,7 +61,11 @@ Recorder::Recorder(const Invocation& invocation, const Settings& settings, Engin
     engine.check_health();
     store_checkpoint();
   }
+  if (resumed == nullptr && folder_.blow_up(invocation.comm)) {
+    on_root([&] { BlownUpRun::forget(folder_); });
+  }
   open_files();
+  if (record_.observables && temperature_.is_active()) on_root([&] { watch_stored_samples(); });
   running_ = Stopwatch();
   if (!record_.step_recorded) record(first_step_);
   record_.step_recorded = true;
@@ -64,12 +74,6 @@ Recorder::Recorder(const Invocation& invocation, const Settings& settings, Engin
 bool Recorder::falls_on(std::int64_t step, std::int64_t every) const {
   const std::int64_t since = step - settings_.schedule.equilibration_steps;
   return every > 0 && since >= 0 && since % every == 0;
-}
-
-void Recorder::on_root(const std::function<void()>& work) const {
-  invocation_.comm.agree([&] {
-    if (invocation_.comm.is_root()) work();
-  });
 }
 
 bool Recorder::forget_if_missing(std::optional<Snapshot>& snapshot, const std::string& path) const {
@@ -90,8 +94,7 @@ void Recorder::open_files() {
   };
   try {
     if (record_.observables) on_root(open_observables);
-    if (record_.trajectory)
-      trajectory_.emplace(folder_.trajectory(), settings_, record_.trajectory, comm);
+    if (record_.trajectory) open_trajectory(record_.trajectory);
   } catch (const RunError& error) {
     throw RunError(std::string(error.what()) +
                    "; restore it, or move it away to go on with a new one");
@@ -99,8 +102,41 @@ void Recorder::open_files() {
   if (!record_.observables) on_root(open_observables);
   if (with_frames && !record_.trajectory) {
     create_trajectory(folder_.trajectory(), settings_, engine_, topology_, comm);
-    trajectory_.emplace(folder_.trajectory(), settings_, std::nullopt, comm);
+    open_trajectory(std::nullopt);
   }
+}
+
+void Recorder::open_trajectory(const std::optional<Snapshot>& snapshot) {
+  const Communicator& comm = invocation_.comm;
+  const std::string path = folder_.trajectory();
+  const SharedFile shared(path, SharedFile::Use::write, comm);
+  trajectory_.emplace(comm.is_root() ? path : shared.name(), settings_, snapshot, comm);
+}
+
+// So that a resumed run warns as an unbroken one would.
+void Recorder::watch_stored_samples() {
+  constexpr std::int64_t kPiece = 1 << 16;
+  const h5::File file(folder_.observables(), h5::File::Mode::read, Communicator(MPI_COMM_SELF));
+  const std::string series = "/observables/" + temperature_.observable();
+  const std::int64_t rows = file.row_count(series + "/step");
+  for (std::int64_t first = 0; first < rows; first += kPiece) {
+    std::vector<std::int64_t> steps(std::min(kPiece, rows - first));
+    std::vector<double> values(steps.size());
+    file.read_rows(series + "/step", H5T_NATIVE_INT64, first, steps.size(), steps.data());
+    file.read_rows(series + "/value", H5T_NATIVE_DOUBLE, first, values.size(), values.data());
+    for (std::size_t i = 0; i < steps.size() && steps[i] <= first_step_; ++i) {
+      temperature_.add(steps[i], values[i]);
+    }
+  }
+}
+
+void Recorder::watch_sample(std::int64_t step, const Sample& sample) {
+  if (!temperature_.is_active()) return;
+  temperature_.add(step, sample.values.at(temperature_.column()));
+  if (has_warned_ || step == settings_.schedule.total_steps()) return;
+  const std::string warning = temperature_.warning();
+  has_warned_ = !warning.empty();
+  if (has_warned_) invocation_.console.warn("by step " + std::to_string(step) + ", " + warning);
 }
 
 void Recorder::record(std::int64_t step) {
@@ -112,6 +148,7 @@ void Recorder::record(std::int64_t step) {
     }
     on_root([&] {
       averages_.add(sample);
+      watch_sample(step, sample);
       observables_->append(step, sample.values);
     });
     output_seconds_ += watch.seconds();
@@ -139,12 +176,13 @@ void Recorder::store_checkpoint() {
   record_.time = static_cast<double>(step) * settings_.scheme.dt;
   record_.shear_offset = lees_edwards_offset(settings_.model, settings_.scheme.dt, 2 * step);
   const std::string path = folder_.checkpoint();
-  write_checkpoint(draft_of(path), settings_, record_, averages_.save(), engine_, topology_,
+  const std::string draft = new_draft_name(path, invocation_.comm);
+  write_checkpoint(draft, settings_, record_, averages_.save(), engine_, topology_,
                    invocation_.comm);
   on_root([&] {
-    const std::uint64_t bytes = DiskFile(draft_of(path)).size();
+    const std::uint64_t bytes = DiskFile(draft).size();
     // A damaged checkpoint must not displace the whole one before it.
-    publish_draft(path, newest_checkpoint_is_whole_ ? folder_.previous_checkpoint() : "");
+    publish_draft_as(draft, path, newest_checkpoint_is_whole_ ? folder_.previous_checkpoint() : "");
     status_.checkpoint = {step, bytes, watch.seconds()};
   });
   newest_checkpoint_is_whole_ = true;
@@ -153,13 +191,13 @@ void Recorder::store_checkpoint() {
 void Recorder::write_summary() {
   const Stopwatch watch;
   status_.step = engine_.global().step;
-  status_.total_steps = settings_.schedule.total_steps();
   status_.finished = status_.step >= status_.total_steps && record_.global.step == status_.step;
-  status_.dt = settings_.scheme.dt;
-  status_.particles = settings_.model.particle_count();
-  status_.integrator = name_of(settings_.scheme.integrator);
   status_.ranks = invocation_.comm.size();
   status_.state_hash = state_hash(engine_, invocation_.comm);
+  status_.warnings.clear();
+  if (std::string warning = temperature_.warning(); !warning.empty()) {
+    status_.warnings.push_back(std::move(warning));
+  }
 
   const double seconds = running_.seconds();
   if (status_.step > first_step_) {

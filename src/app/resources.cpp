@@ -106,7 +106,8 @@ void require_memory(const Settings& settings, const EnginePlan& plan, const Comm
 }
 
 EnginePlan plan_run(const Settings& settings, const Communicator& comm) {
-  const EnginePlan plan = plan_engine(settings, comm.size());
+  EnginePlan plan;
+  comm.agree([&] { plan = plan_engine(settings, comm.size()); });  // nodes may differ in their CPUs
   require_memory(settings, plan, comm);
   require_countable(settings, comm.size());
   return plan;

@@ -4,6 +4,7 @@
 
 #include "dissipa/core/error.hpp"
 #include "dissipa/detail/app/commands.hpp"
+#include "dissipa/detail/app/opening.hpp"
 #include "dissipa/detail/app/poll.hpp"
 #include "dissipa/detail/app/progress.hpp"
 #include "dissipa/detail/app/recorder.hpp"
@@ -82,15 +83,6 @@ Requests advance(const Invocation& invocation, const Settings& settings, Engine&
   return {};
 }
 
-/// Whether the checkpoint is at the end, and the summary was written after it.
-bool is_finished(const Resumption& resumed, const Settings& settings, const Communicator& comm) {
-  const RunRecord& record = resumed.checkpoint.record;
-  if (record.global.step < settings.schedule.total_steps() || !record.step_recorded) return false;
-  std::optional<RunStatus> summary;
-  if (comm.is_root()) summary = read_summary(RunFolder(settings.output.dir).summary());
-  return comm.sum(summary && summary->finished && summary->step == record.global.step ? 1 : 0) > 0;
-}
-
 void announce(const Invocation& invocation, const Settings& settings, const EnginePlan& plan,
               const Resumption* resumed) {
   const Console& console = invocation.console;
@@ -109,6 +101,7 @@ void announce(const Invocation& invocation, const Settings& settings, const Engi
 int report_end(const Recorder& recorder, const Requests& requests, const Console& console) {
   const RunStatus& status = recorder.status();
   print_results(status, recorder.averages(), console);
+  for (const std::string& warning : status.warnings) console.warn(warning);
   if (!requests.stop()) {
     console.print(
         fmt::format("\nfinished at step {}; state hash {}", status.step, status.state_hash));
@@ -129,54 +122,31 @@ int run_command(const Invocation& invocation) {
   const Input input = read_arguments(invocation);
   const Settings& settings = input.settings;
   const EnginePlan plan = plan_run(settings, comm);
+  const Opening opening(invocation, input);
+  const Resumption* resumed = opening.resumed();
   const RunFolder folder(settings.output.dir);
-  folder.require_usable(comm);
-
-  // A new system is built before the folder is touched, since its input may still prove bad.
-  std::optional<Start> start;
-  std::unique_ptr<Engine> engine;
-  const auto start_engine = [&](Start from) {
-    start = std::move(from);
-    engine =
-        invocation.engine.make(settings, std::move(start->configuration), start->topology, comm);
-  };
-  if (folder.checkpoints(comm).empty()) start_engine(input.make_start());
-
-  const FolderLock lock(folder, comm);
-  if (!lock.is_enforced()) {
-    console.warn(
-        "the file system of output.dir has no locks, so a second job there is not refused");
-  }
-  const Stopwatch loading;
-  std::optional<Resumption> found = find_resumption(folder, comm);
-  const Resumption* resumed = found ? &*found : nullptr;
-  double checkpoint_seconds = loading.seconds();
-  if (found) {
-    require_same_run(found->checkpoint, settings, invocation.engine.name);
-    if (!found->warning.empty()) console.warn(found->warning);
-    if (is_finished(*found, settings, comm)) {
-      console.print(
-          fmt::format("the run in '{}' is finished, at step {}; a longer run.time extends it",
-                      folder.dir(), found->checkpoint.record.global.step));
-      return kExitFinished;
-    }
-    engine.reset();
-    start_engine(std::move(found->checkpoint.start));
-  } else if (!engine) {
-    start_engine(input.make_start());
+  if (opening.is_finished()) {
+    console.print(
+        fmt::format("the run in '{}' is finished, at step {}; a longer run.time extends it",
+                    folder.dir(), resumed->checkpoint.record.global.step));
+    return kExitFinished;
   }
   report_on_input(input, console);
   announce(invocation, settings, plan, resumed);
 
+  Engine& engine = opening.engine();
   try {
     if (comm.is_root()) folder.remove_drafts();
-    Recorder recorder(invocation, settings, *engine, start->topology, resumed);
-    if (const auto& first = recorder.status().checkpoint) checkpoint_seconds = first->seconds;
-    if (engine->global().step < settings.schedule.total_steps()) recorder.publish();
-    const Requests requests = advance(invocation, settings, *engine, recorder,
+    Recorder recorder(invocation, settings, engine, opening.topology(), resumed);
+    const auto& first = recorder.status().checkpoint;
+    const double checkpoint_seconds = first ? first->seconds : opening.loading_seconds();
+    if (engine.global().step < settings.schedule.total_steps()) recorder.publish();
+    const Requests requests = advance(invocation, settings, engine, recorder,
                                       RunClocks(settings, invocation.age, checkpoint_seconds));
     recorder.checkpoint();
     return report_end(recorder, requests, console);
+  } catch (const BlowUp& blow_up) {
+    report_blow_up(blow_up, settings, comm);
   } catch (const RunError&) {
     if (comm.is_root()) folder.remove_drafts();
     throw;

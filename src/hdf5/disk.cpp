@@ -14,7 +14,6 @@
 #include "dissipa/core/error.hpp"
 
 namespace dissipa {
-namespace {
 
 void rename_file(const std::string& from, const std::string& to) {
   if (std::rename(from.c_str(), to.c_str()) != 0) throw_system_error("replace", to);
@@ -30,20 +29,6 @@ void sync_folder_of(const std::string& path) {
   errno = failure;
   if (failure != 0) throw_system_error("sync", folder);
 }
-
-/// A second link leaves no moment at which `path` is missing.
-void keep_copy(const std::string& path, const std::string& keep_as) {
-  const std::string link_name = draft_of(keep_as);
-  std::remove(link_name.c_str());
-  if (link(path.c_str(), link_name.c_str()) == 0) {
-    rename_file(link_name, keep_as);
-    std::remove(link_name.c_str());  // rename() leaves it if both names are of one file
-  } else if (errno != ENOENT) {
-    rename_file(path, keep_as);  // a file system without hard links
-  }
-}
-
-}  // namespace
 
 void throw_system_error(const std::string& action, const std::string& path) {
   const std::string reason = std::strerror(errno);
@@ -115,18 +100,5 @@ std::optional<std::string> read_whole_file(const std::string& path) {
 }
 
 std::string draft_of(const std::string& path) { return path + ".tmp"; }
-
-void publish_draft(const std::string& path, const std::string& keep_as) {
-  DiskFile(draft_of(path)).sync();
-  if (!keep_as.empty()) keep_copy(path, keep_as);
-  rename_file(draft_of(path), path);
-  sync_folder_of(path);
-}
-
-void replace_file(const std::string& path, const std::string& text) {
-  std::remove(draft_of(path).c_str());
-  DiskFile(draft_of(path), DiskFile::Mode::create).write(0, text);
-  publish_draft(path);
-}
 
 }  // namespace dissipa

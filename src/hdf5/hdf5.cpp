@@ -1,10 +1,12 @@
 #include "dissipa/detail/hdf5/hdf5.hpp"
 
 #include <algorithm>
+#include <exception>
 #include <optional>
 
 #include "dissipa/core/error.hpp"
 #include "dissipa/detail/hdf5/disk.hpp"
+#include "dissipa/detail/hdf5/shared_file.hpp"
 
 namespace dissipa::h5 {
 namespace {
@@ -112,7 +114,9 @@ File::File(std::string path, Mode mode, const Communicator& comm)
 
 File::~File() {
   // After a failed write, closing would write again, fail on one rank and hang the others.
-  if (is_written_by_all()) file_.release();
+  // Closing is collective, and an exception may be this rank's alone.
+  const bool unwinding = open_on_all_ && comm_.size() > 1 && std::uncaught_exceptions() > 0;
+  if (is_written_by_all() || unwinding) file_.release();
 }
 
 void File::close() {
@@ -142,10 +146,14 @@ void File::open_on_all_ranks() {
   const bool writing = mode_ != Mode::read;
   if (open_on_all_ || (writing && comm_.size() == 1)) return;
   close();
+  // MPI hangs if only some ranks can open the file. One that is being written is a new draft, in a
+  // folder that all ranks have been seen to share.
+  if (!writing) shared_.emplace(path_, SharedFile::Use::read, comm_);
+  const std::string& name = shared_ ? shared_->name() : path_;
   together([&] {
     const Handle access = access_properties(mode_);
     if (comm_.size() > 1) check(H5Pset_fapl_mpio(access, comm_.handle(), MPI_INFO_NULL));
-    file_ = Handle(H5Fopen(path_.c_str(), writing ? H5F_ACC_RDWR : H5F_ACC_RDONLY, access));
+    file_ = Handle(H5Fopen(name.c_str(), writing ? H5F_ACC_RDWR : H5F_ACC_RDONLY, access));
   });
   open_on_all_ = true;
 }
@@ -190,6 +198,18 @@ void File::set_attribute(const std::string& group, const std::string& name, hid_
 void File::set_numbers(const std::string& group, const std::string& name,
                        const std::vector<std::int64_t>& values) {
   set_attribute(group, name, H5T_NATIVE_INT64, values.size(), values.data());
+}
+
+void File::set_small_numbers(const std::string& group, const std::string& name,
+                             const std::vector<std::int32_t>& values) {
+  set_attribute(group, name, H5T_NATIVE_INT32, values.size(), values.data());
+}
+
+void File::set_reference(const std::string& owner, const std::string& name,
+                         const std::string& target) {
+  hobj_ref_t reference = 0;
+  lay_out([&] { check(H5Rcreate(&reference, file_, target.c_str(), H5R_OBJECT, -1)); });
+  set_attribute(owner, name, H5T_STD_REF_OBJ, 1, &reference);
 }
 
 void File::set_strings(const std::string& group, const std::string& name,

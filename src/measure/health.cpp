@@ -5,6 +5,7 @@
 #include "dissipa/core/error.hpp"
 #include "dissipa/detail/core/exact_math.hpp"
 #include "dissipa/detail/domain/decomposition/decomposition.hpp"
+#include "dissipa/detail/measure/blow_up.hpp"
 #include "dissipa/detail/model/bulk_fluid.hpp"
 
 namespace dissipa {
@@ -14,13 +15,21 @@ constexpr double kFarTooHot = 4;  // times kT
 constexpr int kHotChecksToFail = 3;
 
 [[noreturn]] void blow_up(const Settings& settings, std::int64_t step, const std::string& cause) {
-  throw RunError(
+  if (step == 0) {  // no shorter step would help
+    throw BlowUp(0, "in the starting configuration " + cause +
+                        ". Change the start, or the parameters of that force");
+  }
+  throw BlowUp(
+      step,
       fmt::format("the run blew up at step {} (time {:g}): {}. Lower run.dt (now {:g}){}", step,
                   static_cast<double>(step) * settings.scheme.dt, cause, settings.scheme.dt,
                   settings.model.is_driven() ? ", or drive the flow more gently" : ""));
 }
 
-/// Well below the rate at which the thermostat draws off the heat of the start.
+}  // namespace
+
+bool has_noise(const Scheme& scheme) { return scheme.integrator != Integrator::pnhl; }
+
 double slow_cooling_rate(const Settings& settings) {
   const Model& model = settings.model;
   const double mass = model.heaviest_mass();
@@ -36,8 +45,6 @@ double slow_cooling_rate(const Settings& settings) {
   return 0.01 * std::min(gamma / mass, 5 * std::sqrt(model.kT / mass) / cutoff) * crowd *
          std::min(1.0, crowd / 3);
 }
-
-}  // namespace
 
 Health::Health(const Settings& settings, const Topology& topology, const Communicator& comm)
     : settings_(settings),
@@ -72,7 +79,6 @@ void Health::check_faults(const std::vector<std::int64_t>& fault_steps,
   const std::int64_t second = label_of(comm_.sum(reports ? broken_bond.value()[1] : 0));
   const std::string cause = fmt::format(
       "the FENE bond between beads {} and {} is stretched to its limit, bond.r-max", first, second);
-  if (step == 0) throw RunError("in the starting configuration " + cause);
   blow_up(settings_, step, cause);
 }
 

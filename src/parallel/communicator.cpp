@@ -78,6 +78,18 @@ void Communicator::agree(const std::function<void()>& work) const {
   throw RunError(failure.substr(1));
 }
 
+void Communicator::on_root(const std::function<void()>& work) const {
+  agree([&] {
+    if (is_root()) work();
+  });
+}
+
+bool Communicator::root_says(const std::function<bool()>& question) const {
+  bool answer = false;
+  on_root([&] { answer = question(); });
+  return sum(answer ? 1 : 0) > 0;
+}
+
 Bytes& Communicator::parcel_for(int destination, std::vector<Parcel>& parcels) const {
   auto parcel = std::partition_point(parcels.begin(), parcels.end(),
                                      [=](const Parcel& p) { return p.destination < destination; });

@@ -51,8 +51,8 @@ std::optional<Resumption> find_resumption(const RunFolder& folder, const Communi
                  "' is damaged, and nothing was changed: " + damage);
 }
 
-void require_same_run(const Checkpoint& checkpoint, const Settings& settings,
-                      const std::string& engine) {
+std::string changes_since(const Checkpoint& checkpoint, const Settings& settings,
+                          const std::string& engine) {
   std::string changes = changed_keys(checkpoint.record.keys, settings.resolved);
   if (changes.empty() && checkpoint.record.engine != as_stored(engine)) {
     changes = "the pair law was " + checkpoint.record.engine + " and is now " + engine;
@@ -60,9 +60,16 @@ void require_same_run(const Checkpoint& checkpoint, const Settings& settings,
   if (changes.empty() && model_to_json(checkpoint.model) != model_to_json(settings.model)) {
     changes = "the file of system.start now holds another system";
   }
+  return changes;
+}
+
+void require_same_run(const Checkpoint& checkpoint, const Settings& settings,
+                      const std::string& engine) {
+  const std::string changes = changes_since(checkpoint, settings, engine);
   if (changes.empty()) return;
   throw InputError("cannot resume the run in '" + settings.output.dir + "': " + changes +
-                   ". Choose another output.dir; system.start can begin it from this checkpoint");
+                   ". Choose another output.dir, where system.start can begin the run from this "
+                   "checkpoint; or remove the folder, to discard its run");
 }
 
 }  // namespace dissipa

@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <chrono>
 #include <cstdio>
@@ -10,6 +11,8 @@
 #include <thread>
 
 #include "dissipa/core/error.hpp"
+#include "dissipa/detail/hdf5/draft.hpp"
+#include "dissipa/detail/hdf5/shared_file.hpp"
 
 namespace dissipa {
 namespace {
@@ -38,6 +41,8 @@ void RunFolder::require_usable(const Communicator& comm) const {
     if (path_exists(dir_) && !std::filesystem::is_directory(dir_, unknown)) {
       throw InputError("output.dir: '" + dir_ + "' is not a folder");
     }
+    const std::optional<RunStatus> status = read_summary(summary());
+    if (status && status->blew_up) return;  // it is moved aside
     // A run writes its first checkpoint before anything else.
     for (const std::string& path : {summary(), observables(), trajectory()}) {
       if (!path_exists(path) || path_exists(checkpoint()) || path_exists(previous_checkpoint())) {
@@ -50,6 +55,25 @@ void RunFolder::require_usable(const Communicator& comm) const {
   });
 }
 
+std::optional<BlowUpNote> RunFolder::blow_up(const Communicator& comm) const {
+  BlowUpNote note;
+  const bool blew_up = comm.root_says([&] {
+    const std::optional<RunStatus> status = read_summary(summary());
+    if (!status || !status->blew_up) return false;
+    note = *status->blew_up;
+    return true;
+  });
+  if (!blew_up) return std::nullopt;
+  note.step = comm.sum(note.step);
+  comm.broadcast(note.message);
+  return note;
+}
+
+bool RunFolder::has_data() const {
+  return path_exists(checkpoint()) || path_exists(previous_checkpoint()) ||
+         path_exists(observables()) || path_exists(trajectory());
+}
+
 bool RunFolder::has_live_job() const {
   const int descriptor = open(lock().c_str(), O_RDONLY | O_CLOEXEC);
   if (descriptor < 0) return false;
@@ -60,10 +84,18 @@ bool RunFolder::has_live_job() const {
 }
 
 void RunFolder::remove_drafts() const {
-  for (const std::string& path :
-       {summary(), observables(), trajectory(), checkpoint(), previous_checkpoint()}) {
-    std::remove(draft_of(path).c_str());
+  namespace fs = std::filesystem;
+  const std::vector<fs::path> files = {summary(),    observables(),         trajectory(),
+                                       checkpoint(), previous_checkpoint(), kBlownUpName};
+  std::error_code ignored;
+  std::vector<fs::path> drafts;
+  for (const fs::directory_entry& entry : fs::directory_iterator(dir_, ignored)) {
+    const auto is_its_draft = [&](const fs::path& file) {
+      return is_draft_name(entry.path().filename(), file.filename());
+    };
+    if (std::any_of(files.begin(), files.end(), is_its_draft)) drafts.push_back(entry.path());
   }
+  for (const fs::path& draft : drafts) fs::remove_all(draft, ignored);
 }
 
 FolderLock::FolderLock(const RunFolder& folder, const Communicator& comm) {
@@ -88,6 +120,11 @@ FolderLock::FolderLock(const RunFolder& folder, const Communicator& comm) {
     }
     throw InputError("output.dir: another job is running in '" + folder.dir() + "'");
   });
+  try {
+    require_shared_folder(folder.checkpoint(), comm);
+  } catch (const RunError& error) {
+    throw RunError(std::string("output.dir: ") + error.what());
+  }
 }
 
 }  // namespace dissipa

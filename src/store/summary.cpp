@@ -25,6 +25,15 @@ SummaryJson profiles_json(const std::vector<Averages::Slab>& slabs, double heigh
   return json;
 }
 
+void add_blow_up(SummaryJson& json, const BlowUpNote& note) {
+  json["finished"] = false;
+  json["blew_up"] = {{"step", note.step}, {"message", note.message}};
+}
+
+std::string text_of(const SummaryJson& json) {
+  return json.dump(2, ' ', false, SummaryJson::error_handler_t::replace) + "\n";
+}
+
 }  // namespace
 
 std::string format_summary(const RunStatus& status, const Averages& averages, const Box& box) {
@@ -57,7 +66,29 @@ std::string format_summary(const RunStatus& status, const Averages& averages, co
     json["checkpoint"]["bytes"] = status.checkpoint->bytes;
     json["checkpoint"]["seconds"] = status.checkpoint->seconds;
   }
-  return json.dump(2) + "\n";
+  if (!status.warnings.empty()) json["warnings"] = status.warnings;
+  if (status.blew_up) add_blow_up(json, *status.blew_up);
+  return text_of(json);
+}
+
+RunStatus planned_status(const Settings& settings) {
+  RunStatus status;
+  status.total_steps = settings.schedule.total_steps();
+  status.dt = settings.scheme.dt;
+  status.particles = settings.model.particle_count();
+  status.integrator = name_of(settings.scheme.integrator);
+  return status;
+}
+
+void note_blow_up(const std::string& path, const BlowUpNote& note, const Settings& settings) {
+  const std::optional<RunStatus> before = read_summary(path);
+  const bool has_begun = before && !before->state_hash.empty();
+  SummaryJson json = SummaryJson::parse(
+      has_begun ? read_whole_file(path).value_or("")
+                : format_summary(planned_status(settings), Averages(observable_names(settings), 0),
+                                 settings.model.box));
+  add_blow_up(json, note);
+  replace_file(path, text_of(json));
 }
 
 std::optional<RunStatus> read_summary(const std::string& path) try {
@@ -73,6 +104,10 @@ std::optional<RunStatus> read_summary(const std::string& path) try {
   json.at("state_hash").get_to(status.state_hash);
   const SummaryJson& speed = json.at("particle_steps_per_second");
   if (!speed.is_null()) speed.get_to(status.particle_steps_per_second);
+  if (json.contains("warnings")) json.at("warnings").get_to(status.warnings);
+  if (const auto note = json.find("blew_up"); note != json.end()) {
+    status.blew_up = {note->at("step").get<std::int64_t>(), note->at("message").get<std::string>()};
+  }
   return status;
 } catch (const nlohmann::json::exception&) {
   return std::nullopt;

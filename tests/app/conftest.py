@@ -43,6 +43,7 @@ class Case:
         self.input = folder / "input.ini"
         self.input.write_bytes(text if isinstance(text, bytes) else text.encode())
         self.dir = folder / "out"
+        self.program = PROGRAM
         self.started = []
 
     def arguments(self, command, overrides=None):
@@ -55,7 +56,7 @@ class Case:
 
     def spawn(self, arguments, ranks=1, env=None):
         """Starts the program with these arguments. `env` is for its ranks, not the launcher."""
-        line = [str(PROGRAM), *map(str, arguments)]
+        line = [str(self.program), *map(str, arguments)]
         if env:
             line = ["env", *(f"{name}={value}" for name, value in env.items()), *line]
         if ranks > 1:

@@ -1,13 +1,11 @@
 """Kills, full disks and damaged checkpoints. The resumed run must equal an unbroken one."""
 
-import os
 import random
 import shutil
 import time
 
 import pytest
 
-from launch import PROGRAM
 from run_files import (
     SMALL,
     assert_finished_rows_only,
@@ -17,8 +15,8 @@ from run_files import (
     read_results,
     wait_until,
 )
+from shims import logged_changes, with_fault
 
-SHIM = PROGRAM.parent / "tests" / "libfault_shim.so"
 TWO_CHECKPOINTS = {"run.time": 0.4, "output.checkpoint-every": 0.25, "output.compression": 1}
 
 
@@ -26,21 +24,10 @@ def quick_and_full(quick, full):
     return [quick, pytest.param(full, marks=pytest.mark.slow)]
 
 
-def with_fault(case, rank, **settings):
-    if not SHIM.exists():
-        pytest.skip(f"{SHIM} is not built")
-    return {f"FAULT_{name.upper()}": value for name, value in settings.items()} | {
-        "LD_PRELOAD": f"{SHIM} {os.environ.get('LD_PRELOAD', '')}",
-        "FAULT_FOLDER": case.dir.resolve(),
-        "FAULT_RANK": rank,
-        "ASAN_OPTIONS": os.environ.get("ASAN_OPTIONS", "") + ":verify_asan_link_order=0",
-    }
-
-
 def list_changes(case, ranks, rank):
     log = case.folder / "changes"
     case.run(TWO_CHECKPOINTS, ranks, env=with_fault(case, rank, log=log))
-    return log.read_text().splitlines()
+    return logged_changes(log)
 
 
 def test_outputs_are_synced_before_the_checkpoint_that_counts_on_them(make_case):

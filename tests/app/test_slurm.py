@@ -207,6 +207,17 @@ def test_a_real_error_ends_the_job(slurm, make_case, script):
     assert log_of(case).count("run.dt") == 1
 
 
+def test_srun_without_a_pmi_is_refused_once(slurm, make_case):
+    case = make_case(SMALL)
+    job = slurm.submit(case, "run.sbatch", case.input, DISSIPA_LAUNCHER="srun --mpi=none")
+    slurm.wait_for_empty_queue()
+    assert slurm.field(job, "State") == "FAILED"
+    assert log_of(case).count("srun started 2 processes") == 1
+    assert not (case.folder / "runs").exists()
+    slurm.call("srun", "--ntasks=1", "--mpi=none", PROGRAM, *case.arguments("run"), cwd=case.folder)
+    assert case.summary()["finished"]
+
+
 def test_a_chain_outlives_a_warning_and_a_killed_job(slurm, make_case):
     case, job = start_endless(slurm, make_case, "chain.sh")
     slurm.call("scancel", "--batch", "--signal=USR1", job)

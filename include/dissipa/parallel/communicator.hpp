@@ -37,6 +37,10 @@ class Communicator {
 
   /// Runs local work. If it throws on any rank, all throw the error of the lowest such rank.
   void agree(const std::function<void()>& work) const;
+  /// The same for work that the root alone does.
+  void on_root(const std::function<void()>& work) const;
+  /// The root's answer, on all ranks.
+  bool root_says(const std::function<bool()>& question) const;
 
   /// Sends each item to the rank `destination(item)`, and returns what arrives, ordered by source.
   template <class T, class Destination>

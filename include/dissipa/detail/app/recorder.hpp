@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "dissipa/detail/app/commands.hpp"
+#include "dissipa/detail/measure/temperature_watch.hpp"
 #include "dissipa/detail/store/observables_file.hpp"
 #include "dissipa/detail/store/resume.hpp"
 #include "dissipa/detail/store/summary.hpp"
@@ -35,9 +36,12 @@ class Recorder {
  private:
   const OutputSettings& output() const { return settings_.output; }
   bool falls_on(std::int64_t step, std::int64_t every) const;
-  void on_root(const std::function<void()>& work) const;
+  void on_root(const std::function<void()>& work) const { invocation_.comm.on_root(work); }
   bool forget_if_missing(std::optional<Snapshot>& snapshot, const std::string& path) const;
   void open_files();
+  void open_trajectory(const std::optional<Snapshot>& snapshot);
+  void watch_stored_samples();
+  void watch_sample(std::int64_t step, const Sample& sample);
   void commit_files();
   void store_checkpoint();
   void write_summary();
@@ -50,6 +54,8 @@ class Recorder {
   RunRecord record_;
   std::vector<std::string> measured_names_;
   Averages averages_;
+  TemperatureWatch temperature_;  // on the root
+  bool has_warned_ = false;
   std::optional<ObservablesFile> observables_;  // on the root
   std::optional<TrajectoryFile> trajectory_;
   bool newest_checkpoint_is_whole_ = false;

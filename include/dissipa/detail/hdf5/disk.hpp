@@ -51,11 +51,16 @@ bool path_exists(const std::string& path);
 /// Nothing if the file cannot be opened.
 std::optional<std::string> read_whole_file(const std::string& path);
 
-/// Where the next version of a file is written before it takes the file's place.
+void rename_file(const std::string& from, const std::string& to);
+/// Makes the entries of the folder that holds `path` durable.
+void sync_folder_of(const std::string& path);
+
+/// A draft with a fixed name, which only one process may open; draft.hpp has those that ranks
+/// share.
 std::string draft_of(const std::string& path);
-/// Syncs the draft, renames it to `path` and syncs the folder. If `keep_as` is given, the file
-/// that is replaced lives on under that name.
+/// publish_draft_as() for that draft.
 void publish_draft(const std::string& path, const std::string& keep_as = "");
+/// Readers find either the old text or the new.
 void replace_file(const std::string& path, const std::string& text);
 
 }  // namespace dissipa

@@ -3,10 +3,12 @@
 #include <hdf5.h>
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
 
+#include "dissipa/detail/hdf5/shared_file.hpp"
 #include "dissipa/parallel/communicator.hpp"
 
 namespace dissipa::h5 {
@@ -61,6 +63,11 @@ class File {
                    const std::vector<std::int64_t>& values);
   void set_strings(const std::string& group, const std::string& name,
                    const std::vector<std::string>& values);
+  /// As 32-bit integers, which readers of H5MD expect.
+  void set_small_numbers(const std::string& group, const std::string& name,
+                         const std::vector<std::int32_t>& values);
+  /// An attribute of `owner` that refers to the object `target`.
+  void set_reference(const std::string& owner, const std::string& name, const std::string& target);
   /// Scalar attributes of the root group.
   std::int64_t number(const std::string& name) const;
   std::string string(const std::string& name) const;
@@ -99,6 +106,7 @@ class File {
   std::string path_;
   Mode mode_;
   Communicator comm_;
+  std::optional<SharedFile> shared_;
   Handle file_;
   bool open_on_all_ = false;
 };

@@ -9,6 +9,12 @@
 
 namespace dissipa {
 
+/// Well below the rate at which the thermostat draws off the heat of the start; 0 if there is none.
+double slow_cooling_rate(const Settings& settings);
+
+/// Whether random forces act on the particles.
+bool has_noise(const Scheme& scheme);
+
 /// Decides whether a run has blown up, and says why. Every call is collective.
 class Health {
  public:
@@ -17,10 +23,10 @@ class Health {
   /// Whether the temperature and the faults are looked at after this step.
   static bool is_due(std::int64_t step) { return step % (step <= 1000 ? 25 : 100) == 0; }
 
-  /// Throws a RunError for the earliest fault of any rank.
+  /// Throws a BlowUp for the earliest fault of any rank.
   void check_faults(const std::vector<std::int64_t>& fault_steps,
                     const std::optional<std::array<std::int64_t, 2>>& broken_bond) const;
-  /// Throws a RunError once the system has stayed hotter than its start can explain.
+  /// Throws a BlowUp once the system has stayed hotter than its start can explain.
   void check_temperature(double temperature, GlobalState& global) const;
 
  private:

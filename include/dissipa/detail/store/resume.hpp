@@ -22,6 +22,11 @@ using CheckpointReading = Checkpoint (*)(const std::string&, const Communicator&
 std::optional<Resumption> find_resumption(const RunFolder& folder, const Communicator& comm,
                                           CheckpointReading read = read_checkpoint);
 
+/// How the settings differ from those of that run, with the old and new values; empty if they
+/// continue it.
+std::string changes_since(const Checkpoint& checkpoint, const Settings& settings,
+                          const std::string& engine);
+
 /// Throws an InputError, with the old and new values, unless the settings continue that run.
 void require_same_run(const Checkpoint& checkpoint, const Settings& settings,
                       const std::string& engine);

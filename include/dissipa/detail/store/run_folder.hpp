@@ -1,11 +1,13 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "dissipa/detail/hdf5/disk.hpp"
+#include "dissipa/detail/store/summary.hpp"
 #include "dissipa/parallel/communicator.hpp"
 
 namespace dissipa {
@@ -13,6 +15,9 @@ namespace dissipa {
 /// The files of one run.
 class RunFolder {
  public:
+  /// Runs that blew up are kept in subfolders of this name, with a number.
+  static constexpr const char* kBlownUpName = "blown-up";
+
   explicit RunFolder(std::string dir) : dir_(std::move(dir)) {}
 
   const std::string& dir() const { return dir_; }
@@ -27,6 +32,10 @@ class RunFolder {
   std::vector<std::string> checkpoints(const Communicator& comm) const;
   /// Throws an InputError if a run here would overwrite results that it cannot resume. Collective.
   void require_usable(const Communicator& comm) const;
+  /// What the summary says of a blow-up, if there was one. Collective.
+  std::optional<BlowUpNote> blow_up(const Communicator& comm) const;
+  /// Whether it has a checkpoint, observables or a trajectory.
+  bool has_data() const;
   bool has_live_job() const;
   /// Removes what a kill or a full disk left half written.
   void remove_drafts() const;
@@ -38,7 +47,8 @@ class RunFolder {
 /// Creates the folder and keeps other jobs out of it. The system ends the lock with the process.
 class FolderLock {
  public:
-  /// Collective. Throws an InputError if another job holds the folder.
+  /// Collective. Throws an InputError if another job holds the folder, and a RunError if some
+  /// rank cannot write there.
   FolderLock(const RunFolder& folder, const Communicator& comm);
 
   /// On the root: false if the file system has no locks.

@@ -17,6 +17,11 @@ struct CheckpointCost {
   double seconds = kUnknown;  ///< to write, sync and rename it
 };
 
+struct BlowUpNote {
+  std::int64_t step = 0;
+  std::string message;
+};
+
 /// How far a run has come, and how this job has fared.
 struct RunStatus {
   bool finished = false;
@@ -30,6 +35,8 @@ struct RunStatus {
   double particle_steps_per_second = kUnknown;
   PhaseTimes phase_seconds;
   std::optional<CheckpointCost> checkpoint;  ///< the last that this job wrote
+  std::optional<BlowUpNote> blew_up;
+  std::vector<std::string> warnings;  ///< about the results
 };
 
 /// The text of summary.json. Whatever is not finite is null.
@@ -37,5 +44,12 @@ std::string format_summary(const RunStatus& status, const Averages& averages, co
 
 /// Without the phases and the checkpoint. Nothing if the file is missing or is not a summary.
 std::optional<RunStatus> read_summary(const std::string& path);
+
+/// Adds the note to the summary at `path`, which otherwise stays as it was last published. A run
+/// that has none gets one without samples.
+void note_blow_up(const std::string& path, const BlowUpNote& note, const Settings& settings);
+
+/// The part of the status that the settings give.
+RunStatus planned_status(const Settings& settings);
 
 }  // namespace dissipa

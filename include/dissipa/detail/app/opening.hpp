@@ -1,0 +1,54 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "dissipa/detail/app/commands.hpp"
+#include "dissipa/detail/measure/blow_up.hpp"
+#include "dissipa/detail/store/resume.hpp"
+
+namespace dissipa {
+
+/// Takes the folder of a run, and decides whether the run is new, resumed or finished. All is
+/// collective.
+class Opening {
+ public:
+  Opening(const Invocation& invocation, const Input& input);
+
+  /// If so, there is no engine.
+  bool is_finished() const { return engine_ == nullptr; }
+  Engine& engine() const { return *engine_; }
+  const Topology& topology() const { return topology_; }
+  /// Null for a new run.
+  const Resumption* resumed() const { return found_ ? &*found_ : nullptr; }
+  /// What reading the checkpoint took.
+  double loading_seconds() const { return loading_seconds_; }
+
+ private:
+  void start_engine(Start start);
+  void start_new_engine();
+  void lock();
+  void open_after_blow_up();
+  void resume();
+
+  const Invocation& invocation_;
+  const Input& input_;
+  RunFolder folder_;
+  std::optional<FolderLock> lock_;
+  std::optional<Resumption> found_;
+  Topology topology_;
+  std::unique_ptr<Engine> engine_;
+  double loading_seconds_ = 0;
+};
+
+/// The checkpoint from which these settings repeat a run that blew up; nothing if they describe
+/// another run, which then takes its place. Collective.
+std::optional<Resumption> find_repetition(const Invocation& invocation, const Settings& settings,
+                                          CheckpointReading read);
+
+/// Notes the blow-up in summary.json, and throws it on with advice. Collective.
+[[noreturn]] void report_blow_up(const BlowUp& blow_up, const Settings& settings,
+                                 const Communicator& comm);
+
+}  // namespace dissipa

@@ -1,0 +1,132 @@
+#include "dissipa/detail/app/opening.hpp"
+
+#include <fmt/format.h>
+
+#include "dissipa/detail/store/blown_up.hpp"
+#include "dissipa/detail/store/checksum.hpp"
+#include "dissipa/detail/store/summary.hpp"
+
+namespace dissipa {
+namespace {
+
+/// Whether the checkpoint is at the end, and the summary was written after it.
+bool has_finished(const Resumption& resumed, const Settings& settings, const Communicator& comm) {
+  const RunRecord& record = resumed.checkpoint.record;
+  if (record.global.step < settings.schedule.total_steps() || !record.step_recorded) return false;
+  return comm.root_says([&] {
+    const std::optional<RunStatus> summary = read_summary(RunFolder(settings.output.dir).summary());
+    return summary && summary->finished && summary->step == record.global.step;
+  });
+}
+
+}  // namespace
+
+Opening::Opening(const Invocation& invocation, const Input& input)
+    : invocation_(invocation), input_(input), folder_(input.settings.output.dir) {
+  const Communicator& comm = invocation.comm;
+  folder_.require_usable(comm);
+  // A new system is built before the folder is touched, since its input may still prove bad.
+  if (folder_.checkpoints(comm).empty()) start_new_engine();
+  lock();
+
+  const Stopwatch loading;
+  if (folder_.blow_up(comm)) {
+    open_after_blow_up();
+  } else if (found_ = find_resumption(folder_, comm); found_) {
+    require_same_run(found_->checkpoint, input.settings, invocation.engine.name);
+    resume();
+  } else if (!engine_) {
+    start_new_engine();
+  }
+  loading_seconds_ = loading.seconds();
+}
+
+void Opening::lock() {
+  if (lock_) return;
+  if (!lock_.emplace(folder_, invocation_.comm).is_enforced()) {
+    invocation_.console.warn(
+        "the file system of output.dir has no locks, so a second job there is not refused");
+  }
+}
+
+void Opening::start_engine(Start start) {
+  engine_.reset();
+  topology_ = std::move(start.topology);
+  engine_ = invocation_.engine.make(input_.settings, std::move(start.configuration), topology_,
+                                    invocation_.comm);
+}
+
+void Opening::start_new_engine() {
+  const Communicator& comm = invocation_.comm;
+  try {
+    start_engine(input_.make_start());
+  } catch (const BlowUp& blow_up) {
+    lock();
+    if (!folder_.checkpoints(comm).empty()) throw;  // the summary is another run's
+    report_blow_up(blow_up, input_.settings, comm);
+  }
+}
+
+void Opening::resume() {
+  if (!found_->warning.empty()) invocation_.console.warn(found_->warning);
+  engine_.reset();
+  if (!has_finished(*found_, input_.settings, invocation_.comm)) {
+    start_engine(std::move(found_->checkpoint.start));
+  }
+}
+
+void Opening::open_after_blow_up() {
+  const Communicator& comm = invocation_.comm;
+  found_ = find_repetition(invocation_, input_.settings, read_checkpoint);
+  if (found_) {
+    // The same keys make another run if the file of system.start has been mended.
+    const bool at_start = found_->checkpoint.record.global.step == 0;
+    if (at_start) start_new_engine();
+    const std::string new_hash = at_start ? state_hash(*engine_, comm) : "";
+    resume();
+    if (!at_start || is_finished() || state_hash(*engine_, comm) == new_hash) return;
+    found_.reset();
+    engine_.reset();
+  }
+  if (!engine_) start_new_engine();
+  comm.on_root([&] {
+    if (!folder_.has_data()) return;
+    const BlownUpRun old(folder_);
+    old.move_aside();
+    invocation_.console.notice(
+        fmt::format("the run that blew up here is now in '{}'", old.destination()));
+  });
+}
+
+std::optional<Resumption> find_repetition(const Invocation& invocation, const Settings& settings,
+                                          CheckpointReading read) {
+  const RunFolder folder(settings.output.dir);
+  const Communicator& comm = invocation.comm;
+  if (comm.root_says([&] { return BlownUpRun(folder).is_moving(); })) return std::nullopt;
+  try {
+    const std::optional<Resumption> head = find_resumption(folder, comm, read_checkpoint_head);
+    if (!head || !changes_since(head->checkpoint, settings, invocation.engine.name).empty()) {
+      return std::nullopt;
+    }
+    return find_resumption(folder, comm, read);
+  } catch (const RunError&) {
+    return std::nullopt;  // damaged checkpoints are moved aside with the rest
+  }
+}
+
+void report_blow_up(const BlowUp& blow_up, const Settings& settings, const Communicator& comm) {
+  const RunFolder folder(settings.output.dir);
+  std::string sequel;
+  try {
+    comm.on_root([&] {
+      note_blow_up(folder.summary(), {blow_up.step(), blow_up.what()}, settings);
+      sequel = advice_after_blow_up(folder);
+    });
+    comm.broadcast(sequel);
+  } catch (const RunError& error) {
+    sequel = std::string("Give the corrected run another output.dir: ") + error.what();
+  }
+  throw BlowUp(blow_up.step(), blow_up.what() + (". " + sequel));
+}
+
+}  // namespace dissipa
