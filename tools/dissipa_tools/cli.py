@@ -1,6 +1,5 @@
 """The command line of dissipa-tools."""
 
-import math
 import os
 import shlex
 import sys
@@ -8,10 +7,10 @@ import warnings
 from argparse import ArgumentParser, ArgumentTypeError
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 from . import commands
-from .common import AnalysisWarning, InputError
+from .common import MOST_BINS, AnalysisWarning, InputError
 from .export import WRITERS
 from .report import ANALYSES
 from .version import VERSION
@@ -22,8 +21,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     args.warnings = []
 
     def show(message: Warning | str, *_: object) -> None:
-        args.warnings.append(str(message))
-        print(f"dissipa-tools: warning: {message}", file=sys.stderr)
+        if str(message) not in args.warnings:
+            args.warnings.append(str(message))
+            print(f"dissipa-tools: warning: {message}", file=sys.stderr)
 
     try:
         with warnings.catch_warnings():
@@ -50,26 +50,43 @@ def _fail(message: object, status: int) -> int:
     return status
 
 
-def _finite(text: str) -> float:
-    if not math.isfinite(value := float(text)):
-        raise ValueError(text)
-    return value
+def _number(kind: Callable[[str], float], least: float, most: float) -> Callable[[str], float]:
+    def check(text: str) -> float:
+        try:
+            if least <= (value := kind(text)) <= most:
+                return value
+        except ValueError:
+            pass
+        name = "whole number" if kind is int else "number"
+        raise ArgumentTypeError(f"'{text}' is not a {name} from {least:g} to {most:g}")
+
+    return check
 
 
-def _positive(text: str) -> float:
-    if (value := _finite(text)) <= 0:
-        raise ValueError(text)
-    return value
+# The limits are far beyond any use, and keep products and quotients of options finite.
+_finite = _number(float, -1e15, 1e15)
+_positive = _number(float, 1e-15, 1e15)
+_index = _number(int, -1e15, 1e15)
+_count = _number(int, 1, 1e15)
 
 
-def _count(text: str) -> int:
-    if (value := int(text)) <= 0:
-        raise ValueError(text)
-    return value
+class _Parser(ArgumentParser):
+    """Takes options anywhere among a command's words, and says what is wrong in one line."""
 
+    _mixes = True
 
-# argparse words its message as "invalid NAME value".
-_finite.__name__, _positive.__name__, _count.__name__ = "finite", "positive", "positive whole"
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        # The intermixed parser takes neither subcommands nor "--", and may call this method.
+        if not self._mixes or self.get_default("command") is None or "--" in args:
+            return super().parse_known_args(args, namespace)
+        self._mixes = False
+        try:
+            return self.parse_known_intermixed_args(args, namespace)
+        finally:
+            self._mixes = True
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {message}; see --help\n")
 
 
 def _one_of(names: Sequence[str]) -> Callable[[str], str]:
@@ -89,7 +106,7 @@ def _command(parent: Any, name: str, function: object, summary: str) -> Argument
 
 
 def _parser() -> ArgumentParser:
-    parser = ArgumentParser("dissipa-tools", description="Post-processing for dissipa runs.")
+    parser = _Parser("dissipa-tools", description="Post-processing for dissipa runs.")
     parser.add_argument("--version", action="version", version=f"dissipa-tools {VERSION}")
     top = parser.add_subparsers(required=True, metavar="COMMAND")
 
@@ -103,7 +120,7 @@ def _parser() -> ArgumentParser:
     _add_analysis(plot, [*ANALYSES, "snapshot"])
     _add_figure_output(plot, "a folder (default DIR/plots), or the file for a single plot")
     add = plot.add_argument_group("snapshot").add_argument
-    add("--frame", type=int, default=-1, help="counted from 0 (default: -1, the last)")
+    add("--frame", type=_index, default=-1, help="counted from 0 (default: -1, the last)")
     add("--hide", action="append", default=[], metavar="SPECIES", help="such as the solvent")
     angles = ("AZIMUTH", "ELEVATION")
     add("--view", type=_finite, nargs=2, default=(25, 15), metavar=angles, help="in degrees")
@@ -118,7 +135,7 @@ def _parser() -> ArgumentParser:
     _add_start(export)
     which = export.add_mutually_exclusive_group()
     which.add_argument("--every", type=_count, metavar="N", help="take every Nth frame")
-    which.add_argument("--frame", type=int, help="take one frame; -1 is the last")
+    which.add_argument("--frame", type=_index, help="take one frame; -1 is the last")
     which.add_argument("--final", action="store_true", help="take the checkpoint, with velocities")
 
     _add_study(_command(top, "study", None, "sweep input keys, and compare the runs"))
@@ -141,10 +158,10 @@ def _add_measuring(parser: ArgumentParser) -> None:
 def _add_analysis(parser: ArgumentParser, names: Sequence[str]) -> None:
     add = parser.add_argument
     add("dir", type=Path, metavar="DIR", help="a run's folder")
-    add("what", nargs="*", type=_one_of(names), metavar="WHAT", help=", ".join(names))
+    add("what", nargs="*", default=[], type=_one_of(names), metavar="WHAT", help=", ".join(names))
     _add_measuring(parser)
     add("--frames", type=_count, metavar="N", help="use at most N frames, evenly spread")
-    add("--bins", type=_count, metavar="N", help="of g(r), S(k) or a profile")
+    add("--bins", type=_number(int, 1, MOST_BINS), metavar="N", help="of g(r), S(k) or a profile")
     add("--r-max", type=_positive, help="the range of g(r)")
     add("--k-max", type=_positive, help="the range of S(k)")
     add("--axis", choices=("x", "y", "z"), help="of a profile (default: z)")
@@ -167,12 +184,15 @@ def _add_study(parser: ArgumentParser) -> None:
     add("--dir", type=Path, help="the folder that holds the runs")
     add("--dissipa", metavar="PATH", help="default: $DISSIPA, dissipa, build/dissipa")
     add("--dry-run", action="store_true", help="only print the commands, or write the array")
-    add("-j", "--jobs", type=_count, default=1, help="local runs at a time")
+    add("-j", "--jobs", type=_number(int, 1, 100_000), default=1, help="local runs at a time")
     add("--launcher", type=shlex.split, default=[], help="for local runs, such as 'mpirun -n 4'")
     add("--slurm", action="store_true", help="submit a job array")
     add("--job-script", type=Path, help="your copy of the job script in cluster/")
     add("--sbatch", type=shlex.split, default=[], help="such as --sbatch='-p long -n 4'")
     _add_measuring(run)
+
+    status = _command(steps, "status", commands.study_status, "say which runs finished or blew up")
+    status.add_argument("dirs", type=Path, nargs="+", metavar="DIR", help="runs, or their parent")
 
     collect = _command(steps, "collect", commands.study_collect, "make one table of any runs")
     collect.add_argument("dirs", type=Path, nargs="+", metavar="DIR", help="runs, or their parent")

@@ -14,8 +14,9 @@ from .export import FILE_NAMES
 from .export import export as export_run
 from .report import Options, add_diffusion_if_possible, make_report
 from .run import Run, is_run
-from .study import local, slurm, table
+from .study import local, slurm, superseded, table
 from .study.definition import load_study
+from .study.status import status_text
 
 # Matplotlib takes longer to load than most analyses to run, so only commands that draw import it.
 if TYPE_CHECKING:
@@ -101,7 +102,7 @@ def export(args: Namespace) -> int:
 def study_run(args: Namespace) -> int:
     study = load_study(args.file, args.dir, args.sweep, args.set)
     program = local.find_program(args.dissipa)
-    local.check_points(study, program)
+    superseded.set_aside(study, local.check_points(study, program), args.dry_run)
     if args.slurm:
         script = slurm.write_array(study, program, slurm.find_job_script(args.job_script, program))
         print(f"wrote {script}", file=sys.stderr)
@@ -129,6 +130,11 @@ def _draw_table(path: Path, against: str | None, output: Path | None, suffix: st
     from .study.figures import study_figures
 
     _save(study_figures(table.read_table(path), against), output or path.parent / "plots", suffix)
+
+
+def study_status(args: Namespace) -> int:
+    print(status_text(table.find_runs(args.dirs)))
+    return 0
 
 
 def study_collect(args: Namespace) -> int:

@@ -19,6 +19,8 @@ T = TypeVar("T")
 ALL = "all"
 """The name of the group that holds every species."""
 
+MOST_BINS = 100_000
+
 
 class InputError(Exception):
     """A file or an option that cannot be used. The message is meant for the user."""
