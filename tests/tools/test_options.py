@@ -3,12 +3,13 @@
 import numpy as np
 import pytest
 
-from synthetic import random_walks, write_observables, write_trajectory
+from synthetic import model_of, random_walks, write_observables, write_trajectory
 
 
 @pytest.fixture
 def run(tmp_path):
-    write_observables(tmp_path / "run", {"pressure": [1.0, 2.0]})
+    model = model_of(np.zeros(30, int), (5, 5, 5))
+    write_observables(tmp_path / "run", {"pressure": [1.0, 2.0]}, model=model)
     return write_trajectory(tmp_path / "run", random_walks(np.random.default_rng(1), 8, 30, 1))
 
 
