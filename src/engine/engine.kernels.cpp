@@ -1,4 +1,5 @@
 #include "dissipa/detail/engine/engine_kernels.hpp"
+#include "dissipa/detail/engine/fresh_start.hpp"
 #include "dissipa/detail/forces/pair/soft_repulsion.hpp"
 #include "dissipa/detail/integrators/stepper.hpp"
 #include "dissipa/detail/measure/health.hpp"
@@ -21,8 +22,9 @@ class VectorEngine final : public Engine {
     if (resumed) return;
     const ConfigurationSums sums = measurer_.configuration();
     const Tensor flux = measurer_.motion().momentum_flux;
-    const double energy = std::abs(sums.pair_energy) + sums.bond_energy + sums.angle_energy +
-                          sums.external_energy + (flux[0] + flux[1] + flux[2]) / 2;
+    double energy = std::abs(sums.pair_energy);
+    for (const double term : sums.term_energy) energy += term;
+    energy = energy + sums.external_energy + (flux[0] + flux[1] + flux[2]) / 2;
     domain_.global.start_energy =
         energy / static_cast<double>(std::max<std::int64_t>(settings.model.mobile_count(), 1));
     check_health();
@@ -76,6 +78,7 @@ std::unique_ptr<Engine> make_engine(std::unique_ptr<PairForces> pair_forces,
                                     const Settings& settings, Configuration configuration,
                                     const Topology& topology, const Communicator& comm) {
   const bool resumed = configuration.resumed;
+  if (!resumed) prepare_fresh_start(configuration, settings);
   return std::make_unique<VectorEngine>(std::move(pair_forces), settings, std::move(configuration),
                                         resumed, topology, comm);
 }

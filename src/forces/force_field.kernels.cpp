@@ -15,18 +15,23 @@ Tally sum_squared_forces(const Domain& domain, const Word4* impulses, float scal
       });
 }
 
+PairScales choose_pair_scales(const Model& model) {
+  const double cutoff = model.max_cutoff();
+  const double largest_a = model.largest(&PairCoefficients::a);
+  const double a = largest_a > 0 ? largest_a : 1;
+  return {static_cast<float>(0x1p25 / (a * cutoff)), static_cast<float>(0x1p16 * cutoff / a)};
+}
+
 }  // namespace
 
 ForceField::ForceField(Domain& domain, std::unique_ptr<PairForces> pair_forces)
     : domain_(domain),
       pair_forces_(std::move(pair_forces)),
       tables_(domain),
+      added_(domain, tables_),
       bonded_(domain.bond_graph() != nullptr ? std::make_unique<BondedForces>(domain) : nullptr),
-      external_(domain) {}
-
-float ForceField::half_step() const {
-  return static_cast<float>(domain_.settings().scheme.dt / 2 / domain_.global.momentum_unit);
-}
+      external_(domain),
+      pair_scales_(choose_pair_scales(domain.model())) {}
 
 float ForceField::noise_amplitude() const {
   return static_cast<float>(std::sqrt(2 * domain_.model().kT * domain_.settings().scheme.dt) /
@@ -40,11 +45,9 @@ Friction ForceField::friction(const Float4* velocities, double duration) const {
 
 const Word4* ForceField::bonded_impulses() {
   if (!domain_.stress.is_open) return bonded_->evaluate();
-  Tally bonds;
-  Tally angles;
-  const Word4* impulses = bonded_->measure(bonds, angles);
-  domain_.stress.moves += bonds;
-  domain_.stress.moves += angles;
+  TermTallies tallies;
+  const Word4* impulses = bonded_->measure(tallies);
+  for (const Tally& tally : tallies) domain_.stress.moves += tally;
   return impulses;
 }
 
@@ -54,9 +57,10 @@ void ForceField::first_pass(Word4* sums, Extra extra, std::int64_t step, float n
   const PairGeometry geometry{tables_.current(), domain_.particles.sites.data(),
                               Noise(domain_.model().seed, Stream::pair_noise, step),
                               noise_amplitude()};
-  const FirstPass pass{geometry, extra, half_step(), noise_share,
+  const FirstPass pass{geometry, extra, domain_.half_step_in_units(), noise_share,
                        friction(velocities, domain_.settings().scheme.dt / 2)};
   pair_forces_->first_pass(domain_, pass, Shared::velocities(velocities), sums);
+  added_.add(sums);
 }
 
 void ForceField::conservative(Word4* sums) { first_pass(sums, Extra::nothing, 0, 0, nullptr); }
@@ -92,22 +96,20 @@ void ForceField::add_friction_of_change(Word4* sums, Float4* changes, double dur
 
 ConfigurationTally ForceField::measure() {
   ConfigurationTally tally;
-  const double cutoff = domain_.model().max_cutoff();
-  const double largest_a = domain_.model().largest(&PairCoefficients::a);
-  const double a = largest_a > 0 ? largest_a : 1;
-  tally.pair_scales = {static_cast<float>(0x1p25 / (a * cutoff)),
-                       static_cast<float>(0x1p16 * cutoff / a)};
+  tally.pair_scales = pair_scales_;
   Word4* sums = domain_.field(measured_);
-  tally.external = external_.start_measured_sums(
-      bonded_ ? bonded_->measure(tally.bonds, tally.angles) : nullptr, sums);
-  tally.pairs =
-      pair_forces_->measure(domain_, tables_.current(), half_step(), tally.pair_scales, sums);
+  tally.external =
+      external_.start_measured_sums(bonded_ ? bonded_->measure(tally.terms) : nullptr, sums);
+  tally.pairs = pair_forces_->measure(domain_, tables_.current(), domain_.half_step_in_units(),
+                                      tally.pair_scales, sums);
 
+  tally.added = added_.measure(sums);
   // An impulse is below 2^30 units, and mostly near 2^22.
   const auto scale = static_cast<float>(
       std::min(0x1p-14, 0x1p8 / static_cast<double>(domain_.model().particle_count())));
   tally.external += sum_squared_forces(domain_, sums, scale);
-  tally.force_scale = static_cast<double>(scale) * half_step() * half_step();
+  tally.force_scale =
+      static_cast<double>(scale) * domain_.half_step_in_units() * domain_.half_step_in_units();
   return tally;
 }
 

@@ -119,25 +119,31 @@ MotionSums Measurer::motion() {
 ConfigurationSums Measurer::configuration() {
   domain_.rebuild();  // for the schemes that find their pairs at half steps
   const ConfigurationTally local = forces_.measure();
-  std::array<Tally, 4> tallies = {local.pairs, local.bonds, local.angles, local.external};
+  std::array<Tally, kTermKindCount + 3> tallies = {local.pairs, local.added, local.external};
+  std::copy(local.terms.begin(), local.terms.end(), tallies.begin() + 3);
   sum_over_ranks(domain_.comm(), tallies);
-  const auto& [pairs, bonds, angles, external] = tallies;
+  const Tally& pairs = tallies[0];
+  const Tally& added = tallies[1];
+  const Tally& external = tallies[2];
   const double scale = domain_.tally_scale();
   const double pair_scale = 2.0 * local.pair_scales.energy;
-  Tally others = bonds;
-  others += angles;
-  others += external;
-
   ConfigurationSums sums;
-  sums.pair_energy = scaled(pairs, Tally::energy, pair_scale);
-  sums.bond_energy = scaled(bonds, Tally::energy, scale);
-  sums.angle_energy = scaled(angles, Tally::energy, scale);
+  Tally others = external;
+  for (std::size_t kind = 0; kind < kTermKindCount; ++kind) {
+    sums.term_energy[kind] = scaled(tallies[3 + kind], Tally::energy, scale);
+    others += tallies[3 + kind];
+  }
+  sums.bond_energy = sums.term_energy[0];
+  sums.angle_energy = sums.term_energy[1];
+  sums.pair_energy =
+      scaled(pairs, Tally::energy, pair_scale) + scaled(added, Tally::energy, 2 * scale);
   sums.external_energy = scaled(external, Tally::energy, scale);
   sums.force_squared = scaled(external, Tally::force_squared, local.force_scale);
   sums.laplacian = scaled(pairs, Tally::laplacian, 2.0 * local.pair_scales.laplacian) +
-                   scaled(others, Tally::laplacian, scale);
+                   scaled(others, Tally::laplacian, scale) +
+                   scaled(added, Tally::laplacian, 2 * scale);
   for (int k = 0; k < 6; ++k) {
-    sums.pair_virial[k] = scaled(pairs, k, pair_scale);
+    sums.pair_virial[k] = scaled(pairs, k, pair_scale) + scaled(added, k, 2 * scale);
     sums.other_virial[k] = scaled(others, k, scale);
   }
   return sums;

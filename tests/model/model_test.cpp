@@ -1,6 +1,8 @@
 #include "dissipa/detail/model/lees_edwards.hpp"
 #include "support/checks.hpp"
 
+#include "dissipa/detail/forces/momentum_unit.hpp"
+
 namespace dissipa::test {
 
 TEST_CASE("the offset under shear does not drift over a million time units") {

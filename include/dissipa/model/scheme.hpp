@@ -110,8 +110,6 @@ double thermostat_limit(const Model& model, const Scheme& scheme);
 /// Whether nothing but the particles themselves exchanges momentum with them.
 bool conserves_momentum(const Model& model, const Scheme& scheme);
 
-/// The power of two in which momenta and impulses are counted. The impulse on a particle in one
-/// step may reach 2^30 of them, which is a few hundred times what the input makes usual.
 double momentum_unit(const Model& model, const Scheme& scheme);
 
 }  // namespace dissipa

@@ -44,6 +44,7 @@ inline auto members_of(const AngleType& /*type*/) {
 }
 
 using TermKinds = std::tuple<BondKind, AngleKind>;
+inline constexpr std::size_t kBondKindIndex = 0;
 inline constexpr std::size_t kTermKindCount = std::tuple_size_v<TermKinds>;
 
 /// A kind, with its place among the kinds and its number of beads.

@@ -75,9 +75,9 @@ std::vector<IdPair> excluded_pairs(const std::vector<Bond>& bonds, int depth, co
 }
 
 template <class Term>
-void distribute_terms(const std::vector<Term>& share, std::int64_t first_serial, const Homes& homes,
-                      const Decomposition& decomposition, const Communicator& comm,
-                      BondGraph& graph) {
+void distribute_terms(const std::vector<Term>& share, std::uint32_t kind, std::int64_t first_serial,
+                      const Homes& homes, const Decomposition& decomposition,
+                      const Communicator& comm, BondGraph& graph) {
   constexpr auto kBeads = static_cast<int>(std::tuple_size_v<decltype(Term::beads)>);
   constexpr std::int64_t kPiece = 1 << 16;
   const auto size = static_cast<std::int64_t>(share.size());
@@ -86,7 +86,7 @@ void distribute_terms(const std::vector<Term>& share, std::int64_t first_serial,
   for (std::int64_t first = 0; first < largest_share; first += kPiece) {
     std::vector<BondedTerm> terms;
     for (std::int64_t k = first; k < std::min(size, first + kPiece); ++k) {
-      terms.push_back({first_serial + k, kBeads, static_cast<std::int32_t>(share[k].type)});
+      terms.push_back({first_serial + k, kind, static_cast<std::int32_t>(share[k].type)});
       std::copy_n(share[k].beads.begin(), kBeads, terms.back().ids.begin());
     }
     for (int bead = 0; bead < kBeads; ++bead) {
@@ -108,7 +108,7 @@ void distribute_terms(const std::vector<Term>& share, std::int64_t first_serial,
 DistributedBonds distribute_bonds(const Model& model, const Topology& topology,
                                   const std::vector<Particle>& particles,
                                   const Decomposition& decomposition, const Communicator& comm) {
-  if (model.bond_count + model.angle_count == 0) return {};
+  if (term_count(model) == 0) return {};
   const Homes homes(model, particles, comm);
 
   std::vector<IdPair> excluded = excluded_pairs(topology.bonds, model.exclude, homes);
@@ -121,8 +121,12 @@ DistributedBonds distribute_bonds(const Model& model, const Topology& topology,
   }
 
   auto graph = std::make_unique<BondGraph>(decomposition, comm, comm.max(width));
-  distribute_terms(topology.bonds, 0, homes, decomposition, comm, *graph);
-  distribute_terms(topology.angles, model.bond_count, homes, decomposition, comm, *graph);
+  std::int64_t first_serial = 0;
+  for_each_term_kind([&](auto kind) {
+    distribute_terms(topology.*kind.terms, kind.index, first_serial, homes, decomposition, comm,
+                     *graph);
+    first_serial += model.*kind.count;
+  });
   excluded = comm.route(std::move(excluded), [&](const IdPair& pair) {
     return decomposition.owner(homes.site(pair[0]));
   });

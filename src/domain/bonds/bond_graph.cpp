@@ -20,9 +20,9 @@ BondGraph::BondGraph(const Decomposition& decomposition, const Communicator& com
       comm_(comm),
       exclusion_width_(exclusion_width),
       beads_(1) {
-  for (TermColumns* columns : {&bonds, &angles}) {
-    for (auto& column : columns->beads) column.resize(TermColumns::kPadding);
-    columns->types.resize(TermColumns::kPadding);
+  for (TermColumns& columns : terms) {
+    for (auto& column : columns.beads) column.resize(TermColumns::kPadding);
+    columns.types.resize(TermColumns::kPadding);
   }
 }
 
@@ -55,13 +55,13 @@ void BondGraph::insert(const BondedTerm& term) {
   for (const TermRef known : beads_[slot_of(term.ids[0])].terms) {
     if (columns_of(known).serials[known.row] == term.serial) return;
   }
-  TermRef added{0, term.bead_count == 3};
+  TermRef added{0, term.kind};
   TermColumns& columns = columns_of(added);
   added.row = columns.size();
   columns.serials.push_back(term.serial);
   columns.types.push_back(0);
   columns.types[added.row] = term.type + 1;
-  for (int k = 0; k < term.bead_count; ++k) {
+  for (std::size_t k = 0; k < added.arity(); ++k) {
     const std::uint32_t slot = ensure_slot(term.ids[k], term.sites[k]);
     beads_[slot].terms.push_back(added);
     columns.beads[k].push_back(0);
@@ -85,7 +85,7 @@ void BondGraph::share_sites() {
       outgoing.emplace_back();
     }
     for (const TermRef term : beads_[foreign].terms) {
-      for (int k = 0; k < 2 + term.is_angle; ++k) {
+      for (std::size_t k = 0; k < term.arity(); ++k) {
         const std::uint32_t slot = slot_in(term, k);
         if (beads_[slot].owner == comm_.rank())
           append_bytes(outgoing[peer], SharedSite{sites[slot], beads_[slot].id});
@@ -102,9 +102,9 @@ void BondGraph::pack(std::uint32_t slot, Bytes& bytes) {
   append_bytes(bytes, beads_[slot].terms.size());
   for (const TermRef term : beads_[slot].terms) {
     const TermColumns& columns = columns_of(term);
-    BondedTerm packed{columns.serials[term.row], 2 + term.is_angle,
+    BondedTerm packed{columns.serials[term.row], term.kind,
                       static_cast<std::int32_t>(columns.types[term.row]) - 1};
-    for (int k = 0; k < packed.bead_count; ++k) {
+    for (std::size_t k = 0; k < term.arity(); ++k) {
       packed.ids[k] = beads_[slot_in(term, k)].id;
       packed.sites[k] = sites[slot_in(term, k)];
     }
@@ -116,8 +116,7 @@ void BondGraph::pack(std::uint32_t slot, Bytes& bytes) {
 }
 
 std::uint32_t BondGraph::unpack(std::int64_t id, ByteReader& reader) {
-  for (auto terms = reader.read<std::size_t>(); terms > 0; --terms)
-    insert(reader.read<BondedTerm>());
+  for (auto left = reader.read<std::size_t>(); left > 0; --left) insert(reader.read<BondedTerm>());
   const std::uint32_t slot = slot_of(id);
   for (std::size_t k = 0; k < exclusion_width_; ++k) {
     exclusions[slot * exclusion_width_ + k] = reader.read<std::int64_t>();
@@ -126,7 +125,7 @@ std::uint32_t BondGraph::unpack(std::int64_t id, ByteReader& reader) {
 }
 
 bool BondGraph::has_owned_bead(TermRef term) {
-  for (int k = 0; k < 2 + term.is_angle; ++k) {
+  for (std::size_t k = 0; k < term.arity(); ++k) {
     if (beads_[slot_in(term, k)].owner == comm_.rank()) return true;
   }
   return false;
@@ -138,13 +137,12 @@ void BondGraph::erase(TermRef term) {
   TermRef last = term;
   last.row = columns.size() - 1;
   const auto reference_in = [this](std::uint32_t slot, TermRef wanted) {
-    std::vector<TermRef>& terms = beads_[slot].terms;
-    return std::find_if(terms.begin(), terms.end(), [wanted](TermRef t) {
-      return t.row == wanted.row && t.is_angle == wanted.is_angle;
+    std::vector<TermRef>& own = beads_[slot].terms;
+    return std::find_if(own.begin(), own.end(), [wanted](TermRef t) {
+      return t.row == wanted.row && t.kind == wanted.kind;
     });
   };
-  const int bead_count = 2 + term.is_angle;
-  for (int k = 0; k < bead_count; ++k) {
+  for (std::size_t k = 0; k < term.arity(); ++k) {
     beads_[slot_in(term, k)].terms.erase(reference_in(slot_in(term, k), term));
   }
   const auto move_last = [&](std::vector<std::uint32_t>& column) {
@@ -152,7 +150,7 @@ void BondGraph::erase(TermRef term) {
     column[last.row] = 0;
     column.pop_back();
   };
-  for (int k = 0; k < bead_count; ++k) {
+  for (std::size_t k = 0; k < term.arity(); ++k) {
     if (last.row != term.row) *reference_in(slot_in(last, k), last) = term;
     move_last(columns.beads[k]);
   }

@@ -12,26 +12,6 @@ namespace {
 /// A CPU wants pieces that stay in its cache, and a GPU few copies.
 constexpr std::size_t kLoadingPiece = kGpuLayout ? 1 << 14 : 1 << 8;
 
-/// Brings a new run's momenta to its own unit, and adds the streaming of its shear.
-void prepare_fresh_start(Configuration& start, const Settings& settings) {
-  const Model& model = settings.model;
-  const double unit = momentum_unit(model, settings.scheme);
-  const double rescale = start.global.momentum_unit / unit;
-  const double new_rate = model.flow.shear_rate - model.flow.start_shear_rate;
-  for (Particle& particle : start.particles) {
-    const Species& species = model.species[particle.species];
-    for (std::int64_t& p : particle.momentum) {
-      p = species.frozen ? 0 : std::llrint(static_cast<double>(p) * rescale);
-    }
-    const double height = model.box.wrapped(2, particle.position[2]) - model.box.length[2] / 2;
-    particle.momentum[0] += std::llrint(species.mass * new_rate * height / unit);
-    if (model.walls) particle.position[2] = fraction_of(particle.position[2]);
-    particle.carried = {};
-  }
-  start.global = GlobalState{};
-  start.global.momentum_unit = unit;
-}
-
 std::vector<SpeciesConstants> species_constants(const Model& model, double unit) {
   std::vector<SpeciesConstants> constants;
   for (const Species& species : model.species) {
@@ -49,7 +29,6 @@ std::vector<SpeciesConstants> species_constants(const Model& model, double unit)
 }  // namespace
 
 void Domain::load(Configuration configuration, const Topology& topology) {
-  if (!configuration.resumed) prepare_fresh_start(configuration, settings_);
   global = configuration.global;
   const std::vector<Particle> owned =
       comm_.route(std::move(configuration.particles), [this](const Particle& particle) {

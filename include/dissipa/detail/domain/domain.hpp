@@ -29,6 +29,10 @@ class Domain {
   const Model& model() const { return settings_.model; }
   const Communicator& comm() const { return comm_; }
   float dt() const { return static_cast<float>(settings_.scheme.dt); }
+  /// Turns a force into the impulse of half a step, in momentum units.
+  float half_step_in_units() const {
+    return static_cast<float>(settings_.scheme.dt / 2 / global.momentum_unit);
+  }
   std::int64_t half_steps() const { return half_steps_; }
   /// The last whole step that the positions have reached.
   std::int64_t step() const { return half_steps_ / 2; }

@@ -2,6 +2,7 @@
 
 #include "dissipa/detail/forces/bonded/bonded_forces.hpp"
 #include "dissipa/detail/forces/external/external_forces.hpp"
+#include "dissipa/detail/forces/pair/added_forces.hpp"
 #include "dissipa/detail/forces/pair/pair_forces.hpp"
 
 DISSIPA_KERNELS_BEGIN
@@ -9,8 +10,8 @@ DISSIPA_KERNELS_BEGIN
 /// Sums over this rank of what depends on the positions alone.
 struct ConfigurationTally {
   Tally pairs;  ///< counts each pair twice over the ranks, in units of `pair_scales`
-  Tally bonds;  ///< this and the next two in the domain's tally units
-  Tally angles;
+  Tally added;  ///< the pair terms, likewise twice; this and the rest in the domain's tally units
+  TermTallies terms;
   Tally external;  ///< also holds the sum of the squared total forces
   PairScales pair_scales{};
   double force_scale = 0;  ///< tally units for a squared force
@@ -47,14 +48,15 @@ class ForceField {
   const Word4* bonded_impulses();
   void first_pass(Word4* sums, Extra extra, std::int64_t step, float noise_share,
                   Float4* velocities);
-  float half_step() const;
   float noise_amplitude() const;
 
   Domain& domain_;
   std::unique_ptr<PairForces> pair_forces_;
   PairTables tables_;
+  AddedPairForces added_;
   std::unique_ptr<BondedForces> bonded_;
   ExternalForces external_;
+  PairScales pair_scales_;
   Buffer<Word4> measured_{"measured forces"};
 };
 

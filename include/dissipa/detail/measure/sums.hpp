@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "dissipa/measure/sample.hpp"
+#include "dissipa/model/term_kinds.hpp"
 
 namespace dissipa {
 
@@ -32,6 +33,7 @@ struct ConfigurationSums {
   double pair_energy = 0;
   double bond_energy = 0;
   double angle_energy = 0;
+  std::array<double, kTermKindCount> term_energy{};
   double external_energy = 0;
   double force_squared = 0;
   double laplacian = 0;

@@ -99,6 +99,7 @@ inline Index group_count(Index count) { return (count + kGroupSize - 1) / kGroup
 template <class Record>
 class Field {
  public:
+  Field() = default;
   DISSIPA_INLINE Field(Record* records) : records_(records) {}
   DISSIPA_INLINE operator Record*() const { return records_; }
   DISSIPA_INLINE auto& operator[](Group group) const {
@@ -107,7 +108,7 @@ class Field {
   }
 
  private:
-  Record* records_;
+  Record* records_ = nullptr;
 };
 
 /// body(i, tally) for i below count.

@@ -85,6 +85,10 @@ DISSIPA_INLINE Real dot(const Vec& a, const Vec& b) {
   return fused(a.z, b.z, fused(a.y, b.y, a.x * b.x));
 }
 
+DISSIPA_INLINE Vec cross(const Vec& a, const Vec& b) {
+  return {a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};
+}
+
 DISSIPA_INLINE Float4 to_float4(double x, double y, double z) {
   return Float4{static_cast<float>(x), static_cast<float>(y), static_cast<float>(z), 0.0F};
 }

@@ -3,7 +3,8 @@
 #include "dissipa/detail/parallel/pack.hpp"
 
 // Elementary functions from exactly rounded operations alone, for packs and for plain floats.
-// The polynomials interpolate at Chebyshev nodes; their relative errors are below 2e-7.
+// Their relative errors are below 2e-7. Unless stated, the polynomials interpolate at Chebyshev
+// nodes.
 
 DISSIPA_KERNELS_BEGIN
 
@@ -19,6 +20,19 @@ DISSIPA_INLINE Pack logarithm(Pack x) {
                polynomial(f, 0.999999968F, -0.500003754F, 0.333346038F, -0.249688837F, 0.199134196F,
                           -0.17278629F, 0.161257166F, -0.0989306851F),
                exponent_term);
+}
+
+/// It stays at its values for -80 and 80 beyond them.
+template <class Pack>
+DISSIPA_INLINE Pack exponential(Pack x) {
+  x = larger(smaller(x, splat<Pack>(80)), splat<Pack>(-80));
+  const auto twos = to_word(x * 1.44269504F);
+  // ln 2 in two parts, the first so short that its multiples are exact. Then Taylor's series.
+  const Pack rest = fused(to_real(twos), splat<Pack>(2.12194440e-4F),
+                          fused(to_real(twos), splat<Pack>(-0.693359375F), x));
+  return polynomial(rest, 1, 1, 1.0F / 2, 1.0F / 6, 1.0F / 24, 1.0F / 120, 1.0F / 720,
+                    1.0F / 5040) *
+         from_bits((twos + 127U) << 23U);
 }
 
 /// sin(pi x / 2) for x in [-1, 1].

@@ -8,7 +8,7 @@
 namespace dissipa {
 
 struct DistributedBonds {
-  std::unique_ptr<BondGraph> graph;  ///< null if the system has neither bonds nor angles
+  std::unique_ptr<BondGraph> graph;  ///< null if the system has no bonded terms
   std::int64_t exclusion_span = 0;   ///< the largest difference of two ids that exclude each other
 };
 

@@ -4,25 +4,26 @@
 
 #include "dissipa/detail/domain/decomposition/decomposition.hpp"
 #include "dissipa/detail/parallel/neighbour_exchange.hpp"
+#include "dissipa/model/term_kinds.hpp"
 
 namespace dissipa {
 
-/// A bond or an angle, with all that a rank needs to compute it.
+/// A term of any kind, with all that a rank needs to compute it.
 struct BondedTerm {
   std::int64_t serial = 0;  ///< unique in the system
-  std::int32_t bead_count = 0;
+  std::uint32_t kind = 0;
   std::int32_t type = 0;
-  std::array<std::int64_t, 3> ids{};
-  std::array<Site, 3> sites{};
+  std::array<std::int64_t, kMostBeadsInTerm> ids{};
+  std::array<Site, kMostBeadsInTerm> sites{};
 };
 
-/// The bonds or the angles of a rank as kernels read them. Each column ends in a pack of padding,
+/// A rank's terms of one kind, as kernels read them. Each column ends in a pack of padding,
 /// whose beads are slot 0 and whose type is 0.
 struct TermColumns {
   static constexpr std::size_t kPadding = 16;
-  std::array<std::vector<std::uint32_t>, 3> beads;  ///< handles of slots
-  std::vector<std::uint32_t> types;                 ///< from 1
-  std::vector<std::int64_t> serials;                ///< not padded
+  std::array<std::vector<std::uint32_t>, kMostBeadsInTerm> beads;  ///< handles of slots
+  std::vector<std::uint32_t> types;                                ///< from 1
+  std::vector<std::int64_t> serials;                               ///< not padded
 
   std::size_t size() const { return serials.size(); }
 };
@@ -53,25 +54,29 @@ class BondGraph {
   void settle();
 
   std::vector<Site> sites;
-  TermColumns bonds;
-  TermColumns angles;
+  std::array<TermColumns, kTermKindCount> terms;
   std::vector<std::int64_t> exclusions;  ///< slots x exclusion_width(), filled up with -1
   std::size_t exclusion_width() const { return exclusion_width_; }
 
  private:
-  /// A row of `bonds` or `angles`.
+  /// A row of `terms`.
   struct TermRef {
-    std::uint32_t row : 31;
-    std::uint32_t is_angle : 1;
+    std::uint32_t row : 29;
+    std::uint32_t kind : 3;
+
+    std::size_t arity() const { return kTermArities[kind]; }
   };
+  static_assert(kTermKindCount <= 8);
   struct Bead {
     std::int64_t id = -1;
     int owner = -1;
     std::vector<TermRef> terms;
   };
 
-  TermColumns& columns_of(TermRef term) { return term.is_angle ? angles : bonds; }
-  std::uint32_t slot_in(TermRef term, int k) { return columns_of(term).beads[k][term.row] / 2; }
+  TermColumns& columns_of(TermRef term) { return terms[term.kind]; }
+  std::uint32_t slot_in(TermRef term, std::size_t k) {
+    return columns_of(term).beads[k][term.row] / 2;
+  }
   std::uint32_t ensure_slot(std::int64_t id, const Site& site);
   bool has_owned_bead(TermRef term);
   void erase(TermRef term);

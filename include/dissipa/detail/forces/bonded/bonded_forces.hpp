@@ -1,10 +1,16 @@
 #pragma once
 
+#include <array>
+#include <deque>
 #include <optional>
 
 #include "dissipa/detail/domain/domain.hpp"
+#include "dissipa/detail/forces/bonded/term_kernel.hpp"
 
 DISSIPA_KERNELS_BEGIN
+
+/// One tally for each kind of term.
+using TermTallies = std::array<Tally, kTermKindCount>;
 
 /// Evaluates the bond graph's terms, a pack at a time.
 class BondedForces {
@@ -12,37 +18,44 @@ class BondedForces {
   explicit BondedForces(Domain& domain);
 
   /// The impulses of half a step, by slot.
-  const Word4* evaluate();
+  const Word4* evaluate() { return compute(nullptr); }
   /// Likewise. Summed over the ranks, the tallies count each term once.
-  const Word4* measure(Tally& bonds, Tally& angles);
+  const Word4* measure(TermTallies& tallies) { return compute(&tallies); }
 
-  /// The ids of the first FENE bond that was found overstretched on this rank.
+  /// The ids of the first bond that was found overstretched on this rank.
   const std::optional<std::array<std::int64_t, 2>>& broken_bond() const { return broken_bond_; }
 
-  struct DeviceColumns {
-    Buffer<std::uint32_t> beads[3] = {Buffer<std::uint32_t>("first beads"),
-                                      Buffer<std::uint32_t>("second beads"),
-                                      Buffer<std::uint32_t>("third beads")};
-    Buffer<std::uint32_t> types{"types of terms"};
-    const Handle* bead[3] = {};
-    const std::uint32_t* type = nullptr;
+ private:
+  /// A style that some type has.
+  struct StyleInUse {
+    std::size_t kind;
+    const TermPasses* law;
+    Index type_count;  ///< with type 0, the padding
+    Index stride;
     Buffer<float> coefficients{"coefficients of terms"};
-    Index coefficient_stride = 0;
-    Index type_count = 0;
+  };
+  /// The bond graph's columns where kernels can reach them.
+  struct DeviceColumns {
+    std::deque<Buffer<std::uint32_t>> copies;
+    std::array<const Handle*, kMostBeadsInTerm> beads{};
+    const std::uint32_t* types = nullptr;
   };
 
- private:
-  template <bool kMeasures>
-  const Word4* compute(Tally& bonds, Tally& angles);
+  template <class Type>
+  void add_styles(std::size_t kind, const std::vector<Type>& types);
+  void mirror_columns();
+  TermKernel common_kernel();
+  const Word4* compute(TermTallies* tallies);
 
   Domain& domain_;
-  DeviceColumns bonds_;
-  DeviceColumns angles_;
+  std::deque<StyleInUse> styles_;
+  std::array<DeviceColumns, kTermKindCount> columns_;
   Buffer<float> mobile_{"mobile species"};
   Buffer<Word4> impulses_{"bonded impulses"};
   Buffer<Index> broken_row_{"broken bond"};
+  float shortest_arm_squared_;
   std::int64_t revision_ = -1;
-  bool has_fene_ = false;
+  bool can_break_ = false;
   std::optional<std::array<std::int64_t, 2>> broken_bond_;
 };
 

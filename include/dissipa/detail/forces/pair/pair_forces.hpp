@@ -39,7 +39,7 @@ struct FirstPassTerm : FirstPass {
     const Real squared = table.squared_unless_excluded(block, s);
     if constexpr (kExtra == Extra::nothing) {
       // DPD-DE measures the pairs again at the midpoint, where these must not come back.
-      const auto is_listed = squared < table.range_squared.at(kind) * table.listed_range_ratio;
+      const auto is_listed = squared < table.listed_squared.at(kind);
       store(is_listed ? load<Word>(block.second) : load<Word>(block.first), block.second);
     }
     return {
@@ -92,14 +92,9 @@ struct MeasuringTerm {
   using Own = Four<Word>;
   DISSIPA_INLINE Own fetch(const Handle* first) const { return gather(table.sites, first); }
 
-  struct Seen {
-    Vec d;
-    Real squared;
-    Word kind;
-  };
+  using Seen = PairDistance;
   DISSIPA_INLINE Seen look(const Own& own, const PairBlock& block) const {
-    const Separation s = separation_of(own, block, table.sites, table.length_per_site);
-    return {s.d, table.squared_unless_excluded(block, s), table.kind_of(s)};
+    return table.distance_of(own, block);
   }
 
   using Weighed = Seen;

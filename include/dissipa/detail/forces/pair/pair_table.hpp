@@ -2,6 +2,8 @@
 
 #include "dissipa/detail/domain/domain.hpp"
 
+#include <functional>
+
 DISSIPA_KERNELS_BEGIN
 
 /// What a pair law is given. Beyond the cutoff `a` and `weight_over_r` are zero.
@@ -23,6 +25,13 @@ struct Distance {
     const Real r = root(larger(squared, splat(kTinySquare)));
     return {squared, r, 1.0F / r};
   }
+};
+
+/// The separations of a block's pairs, and their rows in the tables.
+struct PairDistance {
+  Vec d;
+  Real squared;  ///< infinite for excluded pairs
+  Word kind;
 };
 
 /// One coefficient for every pair of species.
@@ -49,7 +58,9 @@ struct PairTable {
   PairColumn root_gamma;
   PairColumn inverse_reduced_mass;
   PairColumn mobile_ends;
-  float listed_range_ratio;  ///< of squares: above 1 if pairs beyond the cutoff stay listed
+  PairColumn listed_squared;  ///< the range within which pairs stay listed
+  /// Whether pairs are listed for an added term, which friction must not take up at a midpoint.
+  bool lists_beyond_friction;
 
   const Index* slots;
   const std::int64_t* exclusions;
@@ -59,10 +70,12 @@ struct PairTable {
   /// Whether the pairs differ in `a` at most, none is excluded, and tags are narrow.
   DISSIPA_INLINE bool is_common() const {
     return inverse_cutoff.table == nullptr && range_squared.table == nullptr &&
-           root_gamma.table == nullptr && exclusion_width == 0 && high_tags == nullptr;
+           root_gamma.table == nullptr && listed_squared.table == nullptr &&
+           !lists_beyond_friction && exclusion_width == 0 && high_tags == nullptr;
   }
   DISSIPA_INLINE void assume_common() {
-    inverse_cutoff.table = range_squared.table = root_gamma.table = nullptr;
+    inverse_cutoff.table = range_squared.table = root_gamma.table = listed_squared.table = nullptr;
+    lists_beyond_friction = false;
     exclusion_width = 0;
     high_tags = nullptr;
   }
@@ -98,6 +111,11 @@ struct PairTable {
       for (Index k = 0; k < exclusion_width; ++k) lanes[lane] = row[k] == id ? 1e30F : lanes[lane];
     }
     return load<Real>(lanes);
+  }
+
+  DISSIPA_INLINE PairDistance distance_of(const Four<Word>& first, const PairBlock& block) const {
+    const Separation s = separation_of(first, block, sites, length_per_site);
+    return {s.d, squared_unless_excluded(block, s), kind_of(s)};
   }
 
   DISSIPA_INLINE PairState state_at(const Distance& distance, Word kind) const {
@@ -161,6 +179,10 @@ class PairTables {
   explicit PairTables(const Domain& domain);
   /// Valid until the domain is next rebuilt.
   PairTable current();
+  /// Uploads value_of(i, j) for all pairs of species, unless it is the same for all.
+  PairColumn column(const std::function<double(std::size_t, std::size_t)>& value_of);
+  /// A hair inside the cutoff, and 0 between frozen species.
+  double range_squared(std::size_t i, std::size_t j, double cutoff) const;
 
  private:
   const Domain& domain_;

@@ -9,8 +9,10 @@ DISSIPA_KERNELS_BEGIN
 struct RandomForce : PairGeometry {
   DISSIPA_INLINE Vec operator()(const Weighed& pair, const PairBlock& block,
                                 Tally& /*tally*/) const {
-    const Real weight_over_r =
+    Real weight_over_r =
         larger(pair.distance.inverse_r - table.inverse_cutoff.at(pair.kind), Real{});
+    if (table.lists_beyond_friction)
+      weight_over_r = dot(block.weight(), block.weight()) > 0.0F ? weight_over_r : Real{};
     const Vec g = pair.d * (weight_over_r * table.root_gamma.at(pair.kind));
     block.keep_weight(g);
     return g * random_factor(pair);

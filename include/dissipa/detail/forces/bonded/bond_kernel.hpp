@@ -1,0 +1,62 @@
+#pragma once
+
+#include <type_traits>
+
+#include "dissipa/detail/forces/bonded/term_kernel.hpp"
+#include "dissipa/detail/forces/pair/pair_table.hpp"
+
+DISSIPA_KERNELS_BEGIN
+
+template <class Law, class = void>
+inline constexpr bool kCanBreak = false;
+template <class Law>
+inline constexpr bool kCanBreak<Law, decltype(void(&Law::overstretch))> = true;
+
+template <class Law>
+struct BondKernel : TermKernel {
+  template <class... Sum>
+  DISSIPA_INLINE void operator()(Index pack, Sum&... tally) const {
+    const Index row = pack * kWidth;
+    const Four<Word> a = gather(sites, beads[0] + row);
+    const Four<Word> b = gather(sites, beads[1] + row);
+    const auto type = load<Word>(types + row);
+    const Law law = law_from<Law>(*this, type);
+
+    const Vec d = between(a, b);
+    const Real squared = dot(d, d);
+    const Real r = root(larger(squared, splat(kTinySquare)));
+    const Real force_over_r = if_own(type, law.force_over_r(r));
+    apply(d * force_over_r, beads[0] + row, beads[1] + row);
+    if (rarely(overflows(force_over_r * r * half_step))) bodies.report(kImpulseFault);
+    if constexpr (kCanBreak<Law>) report_broken(row, if_own(type, law.overstretch(r)));
+
+    if constexpr (sizeof...(tally) > 0) {
+      const Real share = share_of_term(a);
+      const Real curvature = if_own(type, law.curvature(r));
+      // At zero length the force has no direction, unless the spring is at rest there.
+      const auto is_at_rest = magnitude(force_over_r) <= 2.0F * magnitude(curvature);
+      const Real across = squared > 0.0F ? force_over_r : is_at_rest ? force_over_r : Real{};
+      const Real laplacian = (curvature - 2.0F * across) * (mobility(a) + mobility(b));
+      tally_lanes(tally..., Tally::energy, if_own(type, law.energy(r)) * share);
+      tally_lanes(tally..., Tally::laplacian, laplacian * share);
+      tally_virial_lanes(tally..., d, d * (force_over_r * share));
+    }
+  }
+
+  DISSIPA_INLINE void report_broken(Index row, Real overstretch) const {
+    unsigned broken = lanes_below(Real{}, overstretch);
+    if (broken == 0) return;
+    bodies.report(kBondFault);
+    for (; (broken & 1U) == 0; broken >>= 1U) ++row;
+    *broken_row = row;
+  }
+};
+
+/// A law of this family has energy(r), force_over_r(r) = -U'/r and curvature(r) = U''. One that can
+/// break also has overstretch(r), which is then positive.
+struct BondFamily {
+  template <class Law>
+  using Passes = TermPassesOf<Law, BondKernel<Law>>;
+};
+
+DISSIPA_KERNELS_END

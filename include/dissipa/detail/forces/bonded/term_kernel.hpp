@@ -1,0 +1,107 @@
+#pragma once
+
+#include <vector>
+
+#include "dissipa/detail/domain/pairs/pair_traversal.hpp"
+#include "dissipa/detail/domain/particles/particles.hpp"
+#include "dissipa/detail/forces/law_registry.hpp"
+#include "dissipa/detail/parallel/tally_lanes.hpp"
+#include "dissipa/model/term_kinds.hpp"
+
+DISSIPA_KERNELS_BEGIN
+
+/// What the kernels of all kinds of term share. One launch evaluates the terms of one style.
+struct TermKernel {
+  const Handle* beads[kMostBeadsInTerm];
+  const std::uint32_t* types;
+  const float* coefficients;  ///< by column; the first is 1 for the types of this style
+  Index coefficient_stride;
+  Index type_count;
+  const Word4* sites;
+  Word4* impulses;
+  bool concurrent;
+  Float4 length_per_site;
+  std::uint32_t shear_offset;
+  bool has_walls;
+  float half_step;
+
+  Word4 origin;
+  Word4 last;
+  const float* mobile;
+  float tally_scale;
+  float shortest_arm_squared;
+  Bodies bodies;
+  Index* broken_row;
+
+  DISSIPA_INLINE Real coefficient(Index which, Word type) const {
+    return look_up(coefficients + (which + 1) * coefficient_stride, type_count, type);
+  }
+  /// The value in the lanes of this style, and 0 in the others and in the padding.
+  DISSIPA_INLINE Real if_own(Word type, Real value) const {
+    return look_up(coefficients, type_count, type) > 0.0F ? value : Real{};
+  }
+
+  /// a - b, between the nearest images. Walls leave no images along z.
+  DISSIPA_INLINE Vec between(const Four<Word>& a, const Four<Word>& b) const {
+    const Word dz = a.z - b.z;
+    Word dx = a.x - b.x;
+    if (has_walls) {
+      // Halved, so that the height of the channel fits a signed word.
+      const Vec d = to_lengths(dx, a.y - b.y, (a.z >> 1U) - (b.z >> 1U), length_per_site);
+      return {d.x, d.y, d.z * 2.0F};
+    }
+    if (shear_offset != 0) {
+      // The difference has wrapped where its sign disagrees with the order of the sites.
+      const Word images = (a.z < b.z ? splat_word(1) : Word{}) - (dz >> 31U);
+      dx += images * shear_offset;
+    }
+    return to_lengths(dx, a.y - b.y, dz, length_per_site);
+  }
+
+  DISSIPA_INLINE void apply(const Vec& force, const Handle* to, const Handle* from) const {
+    alignas(64) Word4 staged[kWidth];
+    const Vec impulse = force * splat(half_step);
+    stage_records(to_word(impulse.x), to_word(impulse.y), to_word(impulse.z), staged);
+    scatter<1>(staged, to, impulses, concurrent);
+    scatter<-1>(staged, from, impulses, concurrent);
+  }
+
+  DISSIPA_INLINE Real mobility(const Four<Word>& bead) const {
+    return look_up(mobile, bodies.species_mask + 1, bead.w & bodies.species_mask);
+  }
+
+  /// The tally units of a term on the rank that owns its first bead, and 0 on the others.
+  DISSIPA_INLINE Real share_of_term(const Four<Word>& bead) const {
+    const Real in_x = bead.x - origin[0] <= last[0] ? splat(tally_scale) : Real{};
+    const Real in_y = bead.y - origin[1] <= last[1] ? in_x : Real{};
+    return bead.z - origin[2] <= last[2] ? in_y : Real{};
+  }
+};
+
+/// The compiled kernels of one bonded law.
+class TermPasses {
+ public:
+  using Interface = TermPasses;
+
+  virtual ~TermPasses() = default;
+  virtual std::vector<double> coefficients(const Parameters& parameters) const = 0;
+  virtual void evaluate(const TermKernel& kernel, Index packs) const = 0;
+  virtual Tally measure(const TermKernel& kernel, Index packs) const = 0;
+};
+
+/// `Kernel` has the geometry of a kind of term. It measures when it is given a tally.
+template <class Law, class Kernel>
+class TermPassesOf final : public TermPasses {
+ public:
+  std::vector<double> coefficients(const Parameters& parameters) const override {
+    return coefficients_of<Law>(parameters);
+  }
+  void evaluate(const TermKernel& kernel, Index packs) const override {
+    for_each("bonded terms", packs, Kernel{kernel});
+  }
+  Tally measure(const TermKernel& kernel, Index packs) const override {
+    return sum_over("bonded terms", packs, Kernel{kernel});
+  }
+};
+
+DISSIPA_KERNELS_END

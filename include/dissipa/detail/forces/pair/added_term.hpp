@@ -1,0 +1,97 @@
+#pragma once
+
+#include <vector>
+
+#include "dissipa/detail/domain/domain.hpp"
+#include "dissipa/detail/forces/law_registry.hpp"
+#include "dissipa/detail/forces/pair/pair_table.hpp"
+#include "dissipa/detail/parallel/tally_lanes.hpp"
+
+DISSIPA_KERNELS_BEGIN
+
+/// What a pass needs for one of Model::pair_terms.
+struct AddedTerm {
+  static constexpr std::size_t kMostCoefficients = 8;
+
+  PairTable table;
+  PairColumn range_squared;  ///< 0 between species that lack the term
+  PairColumn columns[kMostCoefficients];
+  float half_step;  ///< dt / 2, over the momentum unit
+  float tally_scale;
+  Bodies bodies;
+
+  DISSIPA_INLINE Real coefficient(Index which, Word kind) const { return columns[which].at(kind); }
+};
+
+template <class Law, bool kMeasures>
+struct AddedTermOf : AddedTerm {
+  using Own = Four<Word>;
+  DISSIPA_INLINE Own fetch(const Handle* first) const { return gather(table.sites, first); }
+  DISSIPA_INLINE void show_records(const RecordScout& scout) const { scout(table.sites); }
+
+  using Seen = PairDistance;
+  DISSIPA_INLINE Seen look(const Own& own, const PairBlock& block) const {
+    return table.distance_of(own, block);
+  }
+
+  struct Weighed : PairDistance {
+    Real r;
+  };
+  DISSIPA_INLINE static Weighed weigh(const Seen& seen, const float* /*kept*/) {
+    return {seen, root(larger(seen.squared, splat(kTinySquare)))};
+  }
+
+  DISSIPA_INLINE Vec operator()(const Weighed& pair, const PairBlock& /*block*/,
+                                [[maybe_unused]] Tally& tally) const {
+    const Law law = law_from<Law>(*this, pair.kind);
+    // Padding has no separation.
+    const auto acts = pair.squared < (pair.squared > 0.0F ? range_squared.at(pair.kind) : Real{});
+    const Real force_over_r = acts ? law.force_over_r(pair.r) : Real{};
+    if (rarely(overflows(force_over_r * pair.r * half_step))) bodies.report(kImpulseFault);
+    if constexpr (kMeasures) {
+      const Real laplacian = acts ? law.curvature(pair.r) - 2.0F * force_over_r : Real{};
+      tally_lanes(tally, Tally::energy, acts ? law.energy(pair.r) * tally_scale : Real{});
+      tally_lanes(tally, Tally::laplacian,
+                  laplacian * table.mobile_ends.at(pair.kind) * tally_scale);
+      tally_virial_lanes(tally, pair.d, pair.d * (force_over_r * tally_scale));
+    }
+    return pair.d * (force_over_r * half_step);
+  }
+};
+
+/// The compiled kernels of one pair law that adds to the soft one.
+class AddedPasses {
+ public:
+  using Interface = AddedPasses;
+
+  virtual ~AddedPasses() = default;
+  virtual std::vector<double> coefficients(const Parameters& parameters) const = 0;
+  /// sums += f dt/2
+  virtual void add(Domain& domain, const AddedTerm& term, Word4* sums) const = 0;
+  virtual Tally measure(Domain& domain, const AddedTerm& term, Word4* sums) const = 0;
+};
+
+template <class Law>
+class AddedPassesOf final : public AddedPasses {
+  static_assert(kCoefficientCount<Law> <= AddedTerm::kMostCoefficients);
+
+ public:
+  std::vector<double> coefficients(const Parameters& parameters) const override {
+    return coefficients_of<Law>(parameters);
+  }
+  void add(Domain& domain, const AddedTerm& term, Word4* sums) const override {
+    domain.add_pair_impulses(Phase::conservative, sums, AddedTermOf<Law, false>{term}, Shared{}, 2);
+  }
+  Tally measure(Domain& domain, const AddedTerm& term, Word4* sums) const override {
+    return domain.pass<true>(Phase::measure, sums, AddedTermOf<Law, true>{term}, Shared{});
+  }
+};
+
+/// A law of this family has energy(r), force_over_r(r) = -U'/r and curvature(r) = U''. What they
+/// give beyond its cutoff is not used.
+struct PairFamily {
+  template <class Law>
+  using Passes = AddedPassesOf<Law>;
+};
+
+DISSIPA_KERNELS_END

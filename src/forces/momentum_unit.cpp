@@ -1,0 +1,74 @@
+#include "dissipa/detail/forces/momentum_unit.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "dissipa/forces/styles.hpp"
+#include "dissipa/model/term_kinds.hpp"
+
+namespace dissipa {
+namespace {
+
+/// The usual size of a force, given that of the soft one.
+double force_with_laws(const Model& model, double force) {
+  const double cutoff = model.max_cutoff();
+  double core = 0;
+  const auto add_radial = [&](const Spring& spring) {
+    force =
+        std::max(force, spring.stiffness * std::max({cutoff, spring.rest, spring.max_stretch}) / 2);
+    core = std::max(core, spring.core_force);
+  };
+  for (const PairTerm& term : model.pair_terms) {
+    const std::vector<double>& cutoffs = term.parameters.at("cutoff");
+    for (std::size_t pair = 0; pair < cutoffs.size(); ++pair) {
+      if (cutoffs[pair] > 0) add_radial(style_of(term).spring(term.at(pair)));
+    }
+  }
+  for_each_term_kind([&](auto kind) {
+    for (const auto& type : model.*kind.types) {
+      const Spring spring = style_of(type).spring(parameters_of(type));
+      if (kind.arity == 2) {
+        add_radial(spring);
+      } else {
+        force = std::max(force, 4 * spring.stiffness / cutoff);  // a torque on a short arm
+      }
+    }
+  });
+  // Room for beads that start inside a core, as far as that leaves the other forces their digits.
+  return std::clamp(core / 32, force, 16 * force);
+}
+
+}  // namespace
+
+double momentum_unit(const Model& model, const Scheme& scheme) {
+  const double cutoff = model.max_cutoff();
+  const double mass = model.lightest_mass();
+  const double crowding = std::max(1.0, std::sqrt(model.density() * cutoff * cutoff * cutoff / 4));
+
+  double force =
+      std::max(model.largest(&PairCoefficients::a) * crowding, model.energy_scale() / cutoff);
+  force = force_with_laws(model, force);
+  const Vector& length = model.box.length;
+  force = std::max(force, model.trap_k * std::max({length[0], length[1], length[2]}) / 8);
+  for (const Species& s : model.species) {
+    const Vector& g = s.acceleration;
+    force = std::max(force, s.mass * std::max({std::abs(g[0]), std::abs(g[1]), std::abs(g[2]),
+                                               std::abs(model.flow.periodic_poiseuille)}));
+  }
+
+  // A random start turns potential energy of the order of force x cutoff into speed.
+  const double speed =
+      std::sqrt((model.kT + force * cutoff / 16) / mass) + std::abs(model.flow.shear_rate) * cutoff;
+  const Thermostat thermostat = scheme.traits().thermostat;
+  const double own_friction = thermostat == Thermostat::feedback   ? thermostat_limit(model, scheme)
+                              : thermostat == Thermostat::particle ? scheme.friction
+                                                                   : 0;
+  const double gamma = std::max(model.largest(&PairCoefficients::gamma), own_friction) * crowding;
+  const double usual = std::max({force * scheme.dt, gamma * speed * scheme.dt,
+                                 std::sqrt(2 * gamma * model.kT * scheme.dt), 0x1p-60});
+  int exponent = 0;
+  std::frexp(usual, &exponent);
+  return std::ldexp(1.0, exponent + 7 - 30);
+}
+
+}  // namespace dissipa
