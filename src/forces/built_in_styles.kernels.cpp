@@ -2,6 +2,7 @@
 #include "dissipa/detail/forces/bonded/fene_bond.hpp"
 #include "dissipa/detail/forces/bonded/harmonic_angle.hpp"
 #include "dissipa/detail/forces/bonded/harmonic_bond.hpp"
+#include "dissipa/detail/forces/bonded/morse_bond.hpp"
 #include "dissipa/forces/style_kernels.hpp"
 
 DISSIPA_KERNELS_BEGIN
@@ -10,6 +11,7 @@ DISSIPA_KERNELS_BEGIN
 DISSIPA_DEFINE_STYLES(built_in_styles,
                       HarmonicBond,   //
                       FeneBond,       //
+                      MorseBond,      //
                       HarmonicAngle,  //
                       CosineAngle)
 
