@@ -1,4 +1,5 @@
 #include "dissipa/detail/forces/bonded/cosine_angle.hpp"
+#include "dissipa/detail/forces/bonded/cosine_squared_angle.hpp"
 #include "dissipa/detail/forces/bonded/fene_bond.hpp"
 #include "dissipa/detail/forces/bonded/harmonic_angle.hpp"
 #include "dissipa/detail/forces/bonded/harmonic_bond.hpp"
@@ -13,6 +14,7 @@ DISSIPA_DEFINE_STYLES(built_in_styles,
                       FeneBond,       //
                       MorseBond,      //
                       HarmonicAngle,  //
-                      CosineAngle)
+                      CosineAngle,    //
+                      CosineSquaredAngle)
 
 DISSIPA_KERNELS_END
