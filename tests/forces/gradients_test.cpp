@@ -1,6 +1,8 @@
 #include "dissipa/detail/core/exact_math.hpp"
 #include "support/checks.hpp"
 
+#include "dissipa/core/error.hpp"
+
 namespace dissipa::test {
 namespace {
 
@@ -38,7 +40,7 @@ TEST_CASE("so they are in a trap, and across displaced images", "[mpi]") {
 }
 
 TEST_CASE("so they are for each style of angle, with long and very short arms") {
-  for (const AngleStyle style : {AngleStyle::harmonic, AngleStyle::cosine}) {
+  for (const AngleStyle style : {AngleStyle::harmonic, AngleStyle::cosine, cosine_squared()}) {
     for (const double theta0 : {kPi, 2.0, 0.5}) {
       for (const double theta : {0.3, 1.0, kPi / 2, 2.2, 2.9}) {
         CAPTURE(style, theta0, theta);
@@ -70,7 +72,7 @@ TEST_CASE("a bond may be longer than a brick", "[mpi]") {
 }
 
 TEST_CASE("straight, folded and collapsed angles give finite forces") {
-  for (const AngleStyle style : {AngleStyle::harmonic, AngleStyle::cosine}) {
+  for (const AngleStyle style : {AngleStyle::harmonic, AngleStyle::cosine, cosine_squared()}) {
     for (const double theta0 : {kPi, 2.0}) {
       for (const double second : {-0.5, 0.5, 0.0}) {
         for (const double aside : {0.0, 1e-7, 1e-4}) {
@@ -81,13 +83,53 @@ TEST_CASE("straight, folded and collapsed angles give finite forces") {
           const double expected =
               ReferenceModel(system).statics(positions_of(system), 0).angle_energy;
           Simulation simulation(system);
-          // The engine bends a straight angle by a milliradian.
-          CHECK(std::abs(3 * simulation.measure().at("angle_energy") - expected) < 3 * kPi * 2e-3);
+          // A few roundings of 6e-8 in energies of up to 15.
+          CHECK(std::abs(3 * simulation.measure().at("angle_energy") - expected) < 1e-5);
           CHECK(std::isfinite(simulation.step(10).measure().at("kinetic_energy")));
         }
       }
     }
   }
+}
+
+TEST_CASE("a nearly straight angle has its energy along any direction") {
+  for (const AngleStyle style : {AngleStyle::harmonic, AngleStyle::cosine}) {
+    for (const double bent : {0.0, 1e-4, 1e-3, 1e-2}) {
+      CAPTURE(style, bent);
+      const Vector along = {0.48, 0.64, 0.6};
+      const Vector aside = {0.8, -0.6, 0};
+      const System system = lone_angle({"1", style, 20, kPi * 170 / 180}, along,
+                                       along * -std::cos(bent) + aside * std::sin(bent));
+      const double excess = kPi / 18 - bent;
+      const double expected =
+          20 * (style == AngleStyle::harmonic ? excess * excess / 2 : 1 - std::cos(excess));
+      // A cosine near 1 is rounded to 6e-8, a few times, and multiplied by k.
+      CHECK(std::abs(3 * Simulation(system).measure().at("angle_energy") - expected) < 6e-6);
+    }
+  }
+}
+
+TEST_CASE("a Morse bond has the energy that LAMMPS gives") {
+  System system({4, 4, 4});
+  system.model().bond_types = {morse_bond(3, 2, 0.7)};
+  const std::int64_t first = system.add_thermal({1, 0, 0});
+  system.add_bond(first, system.add_thermal({0, 0, 0}));
+  CHECK(std::abs(2 * Simulation(system).measure().at("bond_energy") - 0.6107128) < 1e-6);
+}
+
+TEST_CASE("a force too large for the integer sums ends the run") {
+  System system({4, 4, 4});
+  const std::int64_t first = system.add_thermal({1, 1, 1});
+  const std::int64_t second = system.add_thermal({1.05, 1, 1});
+  SECTION("of a bond") {
+    system.model().bond_types = {morse_bond(3, 12, 1)};
+    system.add_bond(first, second);
+  }
+  SECTION("of a pair term") {
+    system.model().pair_terms = {
+        {"morse", {{"depth", {3}}, {"alpha", {12}}, {"r0", {1}}, {"cutoff", {1.5}}}}};
+  }
+  CHECK_THROWS_AS(Simulation(system).step(), RunError);
 }
 
 TEST_CASE("a bond of zero length has its energy and no force") {

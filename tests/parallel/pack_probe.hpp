@@ -7,7 +7,7 @@
 
 namespace dissipa::test {
 
-enum class PackFunction { logarithm, quarter_sine, angle_from_versine };
+enum class PackFunction { logarithm, exponential, quarter_sine, angle_from_versine };
 using Tags = std::vector<std::uint64_t>;
 
 /// One vector unit's kernels, applied to arrays whose size is a multiple of 16.

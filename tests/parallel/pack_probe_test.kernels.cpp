@@ -9,6 +9,7 @@ std::vector<float> probe_function(test::PackFunction function, const std::vector
   for (std::size_t k = 0; k < x.size(); k += kWidth) {
     const auto pack = load<Real>(&x[k]);
     if (function == test::PackFunction::logarithm) store(logarithm(pack), &y[k]);
+    if (function == test::PackFunction::exponential) store(exponential(pack), &y[k]);
     if (function == test::PackFunction::quarter_sine) store(quarter_sine(pack), &y[k]);
     if (function == test::PackFunction::angle_from_versine) store(angle_from_versine(pack), &y[k]);
   }

@@ -82,6 +82,9 @@ TEST_CASE("the functions on packs are accurate, and the same on every unit") {
   check(
       PackFunction::logarithm, [](double t) { return 0.5 + t; }, log);
   check(
+      PackFunction::exponential, [](double t) { return 160 * t - 80; },
+      [](double x) { return std::exp(x); });
+  check(
       PackFunction::quarter_sine, [](double t) { return 2 * t - 1; },
       [](double x) { return std::sin(kPi * x / 2); });
   check(

@@ -76,6 +76,11 @@ class ReferenceModel {
   const System& system() const { return system_; }
 
  private:
+  bool interacts(std::size_t i, std::size_t j) const {
+    return mobility(i) + mobility(j) > 0 && excluded_.count({i, j}) == 0;
+  }
+  void add_morse_term(const PairTerm& term, const Vectors& r, double time, Statics& sums) const;
+
   System system_;
   std::set<std::pair<std::size_t, std::size_t>> excluded_;
 };

@@ -4,6 +4,8 @@
 #include <functional>
 
 #include "dissipa/detail/core/exact_math.hpp"
+#include "dissipa/forces/styles.hpp"
+#include "dissipa/model/term_kinds.hpp"
 #include "support/reference.hpp"
 
 namespace dissipa::test {
@@ -28,7 +30,12 @@ double reference_gaussian(std::uint64_t seed, Stream stream, std::int64_t step,
 using Arms = std::array<Vector, 2>;
 using TermEnergy = std::function<double(const Arms&)>;
 
+double morse_energy_at(const Parameters& p, double r) {
+  return p.at("depth") * std::pow(1 - std::exp(-p.at("alpha") * (r - p.at("r0"))), 2);
+}
+
 double bond_energy_at(const BondType& type, double r) {
+  if (style_of(type).name == "morse") return morse_energy_at(parameters_of(type), r);
   const double squared = (r - type.r0) * (r - type.r0);
   if (type.style == BondStyle::harmonic) return type.k / 2 * squared;
   const double most = type.r_max * type.r_max;
@@ -39,6 +46,8 @@ double bond_energy_at(const BondType& type, double r) {
 double angle_energy_at(const AngleType& type, const Arms& arms, double shortest) {
   const double cosine = inner(arms[0], arms[1]) / std::max(norm(arms[0]), shortest) /
                         std::max(norm(arms[1]), shortest);
+  if (style_of(type).name == "cosine/squared")
+    return type.k / 2 * std::pow(cosine - std::cos(type.theta0), 2);
   const double excess = std::acos(std::clamp(cosine, -1.0, 1.0)) - type.theta0;
   return type.k * (type.style == AngleStyle::harmonic ? excess * excess / 2 : 1 - std::cos(excess));
 }
@@ -171,11 +180,28 @@ std::vector<ReferenceModel::Pair> ReferenceModel::pairs(const Vectors& r, double
     for (std::size_t j = i + 1; j < r.size(); ++j) {
       const Pair pair = pair_of(i, j, r, time);
       // The engine's range ends a millionth short of the cutoff.
-      if (pair.overlap > 0x1p-20 && mobility(i) + mobility(j) > 0 && excluded_.count({i, j}) == 0)
-        found.push_back(pair);
+      if (pair.overlap > 0x1p-20 && interacts(i, j)) found.push_back(pair);
     }
   }
   return found;
+}
+
+void ReferenceModel::add_morse_term(const PairTerm& term, const Vectors& r, double time,
+                                    Statics& sums) const {
+  const std::size_t species = system_.model().species.size();
+  const std::vector<double>& cutoffs = term.parameters.at("cutoff");
+  for (std::size_t i = 0; i < r.size(); ++i) {
+    for (std::size_t j = i + 1; j < r.size(); ++j) {
+      const std::size_t kind =
+          system_.particles[i].species * species + system_.particles[j].species;
+      const Vector d = pair_of(i, j, r, time).d;
+      if (norm(d) >= cutoffs[kind] * (1 - 0x1p-20) || !interacts(i, j)) continue;
+      const auto energy = [p = term.at(kind)](const Arms& arms) {
+        return morse_energy_at(p, norm(arms[0])) - p.at("depth");
+      };
+      sums.pair_energy += differentiate(*this, {j, i}, {d}, energy, sums);
+    }
+  }
 }
 
 Statics ReferenceModel::statics(const Vectors& r, double time) const {
@@ -191,6 +217,7 @@ Statics ReferenceModel::statics(const Vectors& r, double time) const {
     };
     sums.pair_energy += differentiate(*this, {pair.j, pair.i}, {pair.d}, energy, sums);
   }
+  for (const PairTerm& term : model.pair_terms) add_morse_term(term, r, time, sums);
   for (const Bond& bond : system_.topology.bonds) {
     const std::vector<std::size_t> beads(bond.beads.begin(), bond.beads.end());
     const auto energy = [&](const Arms& arms) {

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "dissipa/detail/core/exact_math.hpp"
+#include "dissipa/forces/styles.hpp"
 
 namespace dissipa::test {
 
@@ -112,6 +113,15 @@ Vector System::velocity(std::size_t i) const {
   return v;
 }
 
+BondType morse_bond(double depth, double alpha, double r0) {
+  const auto style = static_cast<BondStyle>(find_style("bond", "morse").value());
+  return {"morse", style, 0, r0, 0, {{"depth", depth}, {"alpha", alpha}}};
+}
+
+AngleStyle cosine_squared() {
+  return static_cast<AngleStyle>(find_style("angle", "cosine/squared").value());
+}
+
 System paper_fluid() { return System({5, 5, 5}).fill(500); }
 
 std::vector<Integrator> all_integrators() {
@@ -162,6 +172,24 @@ System scenario_melt(System system, int exclude) {
   return system.fill(110);
 }
 
+/// Morse bonds and squared cosines among other styles, and a Morse term that reaches beyond the
+/// soft force, but not between the first species.
+System scenario_morse() {
+  System system = scenario_mixture(2);
+  Model& model = system.model();
+  model.exclude = 1;
+  model.bond_types = {morse_bond(6, 1.5, 0.6), {"2", BondStyle::harmonic, 20, 0.5, 0}};
+  model.angle_types = {{"1", cosine_squared(), 4, 2.1}, {"2", AngleStyle::cosine, 2, kPi}};
+  model.pair_terms = {{"morse",
+                       {{"depth", {0, 0.6, 0.6, 0.4}},
+                        {"alpha", {0, 1.5, 1.5, 2}},
+                        {"r0", {0, 0.8, 0.8, 0.6}},
+                        {"cutoff", {0, 1.3, 1.3, 0.6}}}}};
+  for (int chain = 0; chain < 20; ++chain) system.add_chain(8, 0.6);
+  system.fill(110);
+  return system;
+}
+
 System scenario_sheared(System system) {
   system.model().flow.shear_rate = 0.7;
   system.model().flow.start_offset = kBoxPeriod / 17 * 16;
@@ -188,6 +216,7 @@ std::vector<Scenario> feature_scenarios(Integrator integrator) {
   add("40 species", scenario_mixture(40).fill(300));
   add("molecules", scenario_melt(System(kScenarioBox), 0));
   add("exclusions", scenario_melt(scenario_mixture(2), 3));
+  add("Morse", scenario_morse());
 
   System frozen = scenario_mixture(3);
   frozen.model().species[1].frozen = true;

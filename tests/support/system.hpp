@@ -48,6 +48,9 @@ struct System {
   RandomSequence random{1, Stream::start_position, 0};
 };
 
+BondType morse_bond(double depth, double alpha, double r0);
+AngleStyle cosine_squared();
+
 /// Farago and Grønbech-Jensen's 500 particles.
 System paper_fluid();
 

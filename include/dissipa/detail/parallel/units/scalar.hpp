@@ -37,7 +37,13 @@ struct Four {
 };
 
 DISSIPA_INLINE float fused(float a, float b, float c) { return fmaf(a, b, c); }
-DISSIPA_INLINE float root(float x) { return sqrtf(x); }
+DISSIPA_INLINE float root(float x) {
+#ifdef __CUDA_ARCH__
+  return __fsqrt_rn(x);  // Clang's sqrtf is only approximate there
+#else
+  return sqrtf(x);
+#endif
+}
 DISSIPA_INLINE float larger(float a, float b) { return a > b ? a : b; }
 DISSIPA_INLINE float smaller(float a, float b) { return a < b ? a : b; }
 DISSIPA_INLINE std::uint32_t larger(std::uint32_t a, std::uint32_t b) { return a > b ? a : b; }
