@@ -4,5 +4,8 @@
 
 int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape)
   const dissipa::Runtime runtime;
-  return Catch::Session().run(argc, argv);
+  Catch::Session session;
+  // Catch2 3 would shuffle the cases, differently on each rank. Its first value is "as declared".
+  session.configData().runOrder = {};
+  return session.run(argc, argv);
 }
