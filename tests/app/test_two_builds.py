@@ -1,0 +1,87 @@
+"""Two builds give the same bits: other compilers, libraries or back ends change nothing.
+
+$DISSIPA names the build under test and $MPIEXEC its launcher. $DISSIPA_REFERENCE names the other,
+which runs on one rank, and so may use another MPI. A new feature adds a line to FEATURES. Every
+input in inputs/ is compared too.
+"""
+
+import itertools
+import os
+from pathlib import Path
+
+import pytest
+
+from launch import PROGRAM, ROOT
+from run_files import MELT
+
+REFERENCE = Path(os.environ.get("DISSIPA_REFERENCE", PROGRAM)).resolve()
+
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(REFERENCE == PROGRAM, reason="DISSIPA_REFERENCE names no other build"),
+]
+
+INTEGRATORS = ["dpd-de", "dpd-vv", "groot-warren", "shardlow", "pnhl", "aboba", "gjf"]
+BOUNDARIES = {
+    "periodic": {},
+    "shear": {"flow.shear-rate": 0.3},
+    "walls": {"walls.axis": "z", "walls.upper-velocity": 1, "flow.acceleration": "0.1 0 0"},
+}
+REFUSED = [("gjf", "shear")]
+FEATURES = {
+    "fene": {"bond.style": "fene", "bond.r-max": 2},
+    "harmonic-angles": {"angle.style": "harmonic", "angle.theta0": 120},
+    "exclusions": {"pair.exclude": "1-3"},
+    "unlike-pairs": {"pair.A-B.a": 40, "pair.A-B.gamma": 9, "pair.A-B.cutoff": 1.2},
+    "frozen-beads": {"species.W.frozen": "yes"},
+    "periodic-poiseuille": {"flow.periodic-poiseuille": 0.05},
+    "start-geometry": {"run.pair-geometry": "start"},
+    "all-midpoint-pairs": {"run.midpoint-pairs": "all"},
+    "trap": {"run.integrator": "gjf", "trap.k": 0.1},
+    "varying-friction": {"run.integrator": "gjf", "run.friction-variation": 0.5},
+}
+
+
+def results(summary):
+    return {key: summary.get(key) for key in ("step", "state_hash", "observables", "profiles")}
+
+
+def reference_results(make_case, text, keys):
+    case = make_case(text)
+    assert case.program == PROGRAM
+    case.program = REFERENCE
+    summary = case.run(keys)
+    assert summary["step"] > 0
+    return results(summary)
+
+
+def compare(make_case, keys):
+    first, second, whole = (keys | {"run.time": time} for time in (0.2, 0.4, 0.6))
+    expected = reference_results(make_case, MELT, whole)
+    assert results(make_case(MELT).run(whole)) == expected, "on one rank"
+
+    # The builds take turns, each from the other's checkpoint.
+    relay = make_case(MELT)
+    for program, ranks, leg in [(PROGRAM, 3, first), (REFERENCE, 1, second), (PROGRAM, 3, whole)]:
+        relay.program = program
+        assert relay.run(leg, ranks=ranks)["ranks"] == ranks
+    assert results(relay.summary()) == expected, "on 3 ranks, across restarts"
+
+
+@pytest.mark.parametrize(
+    ("integrator", "boundary"),
+    [pair for pair in itertools.product(INTEGRATORS, BOUNDARIES) if pair not in REFUSED],
+)
+def test_every_integrator_at_every_boundary(make_case, integrator, boundary):
+    compare(make_case, {"run.integrator": integrator} | BOUNDARIES[boundary])
+
+
+@pytest.mark.parametrize("feature", FEATURES)
+def test_every_feature(make_case, feature):
+    compare(make_case, FEATURES[feature])
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("inputs/*.ini")), ids=lambda path: path.stem)
+def test_every_shipped_input(make_case, path):
+    text, short = path.read_text(), {"run.equilibrate": 0, "run.time": 0.4}
+    assert results(make_case(text).run(short)) == reference_results(make_case, text, short)
