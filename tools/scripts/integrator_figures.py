@@ -17,7 +17,8 @@ from dissipa_tools.plot.style import legend, line_style, panels, save
 from dissipa_tools.run import Run
 from dissipa_tools.study.figures import column
 from dissipa_tools.study.paper import BASELINE_DT, MONTE_CARLO_ENERGY
-from dissipa_tools.study.table import Row, find_runs, read_table
+from dissipa_tools.study.status import FINISHED, status_of
+from dissipa_tools.study.table import Row, find_runs, read_table, state_of
 
 ROOT = Path(__file__).resolve().parents[2]
 FIGURES = ROOT / "docs" / "figures"
@@ -74,7 +75,7 @@ def matching_step(rows: list[Row], name: str, baseline: Row) -> float:
 def compare_schemes() -> None:
     ratios = json.loads((FIGURES / "integrator-costs.json").read_text())
     costs = {scheme: statistics.median(values) for scheme, values in ratios.items()}
-    table = read_table(FIGURES / "integrators.csv")
+    table = [row for row in read_table(FIGURES / "integrators.csv") if state_of(row) == FINISHED]
     table.sort(key=lambda row: (SCHEMES.index(row["run.integrator"]), float(row["run.dt"])))
     lines: dict[str, list[Row]] = {}
     for row in table:
@@ -127,7 +128,8 @@ def collect_densities(folder: Path) -> None:
     with (FIGURES / "conventions.csv").open("w", newline="") as file:
         out = csv.writer(file, lineterminator="\n")
         out.writerow(["convention", "dt", "z", "density", "error"])
-        for run in map(Run, find_runs([folder])):
+        finished = [path for path in find_runs([folder]) if status_of(path).state == FINISHED]
+        for run in map(Run, finished):
             profiles, uniform = run.summary["profiles"], run.model.particles / run.model.volume
             keys = [run.parameters["run.convention"], run.parameters["run.dt"]]
             density = profiles["density"]
