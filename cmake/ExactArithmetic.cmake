@@ -73,6 +73,7 @@ function(dissipa_add_arithmetic_targets)
   endforeach()
   # SYCL's link step finishes the device code, and icpx's can set the CPU to flush tiny numbers.
   if(Kokkos_ENABLE_SYCL OR CMAKE_CXX_COMPILER_ID STREQUAL "IntelLLVM")
+    list(REMOVE_ITEM host_flags -no-ftz)
     target_link_options(dissipa::exact_host INTERFACE ${host_flags})
     target_link_options(dissipa::exact_device INTERFACE ${device_flags})
   endif()

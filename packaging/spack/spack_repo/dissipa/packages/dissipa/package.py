@@ -42,7 +42,7 @@ class Dissipa(CMakePackage, CudaPackage, ROCmPackage):
     for back_end in ("cuda", "rocm", "sycl"):
         depends_on(f"kokkos@4: +{back_end}", when=f"+{back_end}")
         depends_on(f"kokkos ~{back_end}", when=f"~{back_end}")
-    depends_on("kokkos +wrapper", when="+cuda %gcc")
+    depends_on("kokkos +wrapper", when="+cuda")
     conflicts("^kokkos@:4 ~cuda_lambda", when="+cuda", msg="the kernels are lambdas")
     for gpu in CudaPackage.cuda_arch_values:
         depends_on(f"kokkos cuda_arch={gpu}", when=f"+cuda cuda_arch={gpu}")
