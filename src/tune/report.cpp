@@ -22,7 +22,13 @@ std::string bias_text(const Bias& bias, double tolerance) {
 std::string finding_text(const Assessment& assessment, std::size_t t) {
   const Trial& trial = assessment.evidence().trials[t];
   if (trial.blew_up) return trial.runs > 0 ? "blew up, though not in every run" : "blew up";
-  if (assessment.finding(t) == Finding::beyond) return "beyond";
+  if (assessment.finding(t) == Finding::beyond) {
+    const Evidence& evidence = assessment.evidence();
+    for (std::size_t c = 0; c < evidence.criteria.size(); ++c) {
+      if (finding_of(assessment.bias(t, c), evidence.tolerance) == Finding::beyond) return "beyond";
+    }
+    return "beyond, with the steps around it";
+  }
   if (trial.dt >= assessment.ceiling(trial.scheme)) return "ruled out by another step";
   return assessment.finding(t) == Finding::within ? "within" : "open";
 }

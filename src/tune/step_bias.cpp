@@ -12,7 +12,7 @@ constexpr double kBelowBlowUp = 0.81;
 Bias bias_from(const Estimate& value, const Criterion& criterion, const Limit& limit,
                double weight) {
   if (!std::isfinite(value.mean + limit.value)) return {};
-  const double scale = std::max({std::abs(limit.value), criterion.least_scale, 1e-300});
+  const double scale = criterion.scale(limit.value);
   Bias bias;
   bias.mean = (value.mean - limit.value) / scale;
   bias.limit_error = limit.error / scale;
@@ -23,6 +23,22 @@ Bias bias_from(const Estimate& value, const Criterion& criterion, const Limit& l
         0.0, std::pow(bias.own_error, 2) * (1 - 2 * weight) + std::pow(bias.limit_error, 2)));
   }
   return bias;
+}
+
+/// The curve lets neighbouring steps share their runs, and is not fooled by one lucky trial. It
+/// rests on a smooth shape, so a step is within the tolerance only if its own runs show that too.
+Finding pooled_finding(const Evidence& evidence, std::size_t trial, std::size_t criterion,
+                       const Limit& limit, const Bias& own) {
+  const Finding alone = finding_of(own, evidence.tolerance);
+  const std::optional<BiasCurve>& curve = limit.curves[evidence.trials[trial].scheme];
+  const std::optional<Estimate> pooled =
+      curve ? curve->pooled_bias(trial, limit.error) : std::nullopt;
+  if (!pooled) return alone;
+  const double scale = evidence.criteria[criterion].scale(limit.value);
+  const Bias bias{pooled->mean / scale, pooled->error / scale};
+  const Finding together =
+      finding_of(bias, evidence.tolerance, curve_confidence(bias.error, evidence.tolerance));
+  return together == Finding::within && alone != Finding::within ? Finding::open : together;
 }
 
 }  // namespace
@@ -44,10 +60,10 @@ std::optional<std::size_t> Evidence::find(std::size_t scheme, double dt) const {
   return std::nullopt;
 }
 
-Finding finding_of(const Bias& bias, double tolerance) {
+Finding finding_of(const Bias& bias, double tolerance, double confidence) {
   const double excess = std::abs(bias.mean) - tolerance;
-  if (excess > kConfidence * bias.error) return Finding::beyond;
-  return -excess >= kConfidence * bias.error ? Finding::within : Finding::open;
+  if (excess > confidence * bias.error) return Finding::beyond;
+  return -excess >= confidence * bias.error ? Finding::within : Finding::open;
 }
 
 Assessment::Assessment(const Evidence& evidence) : evidence_(&evidence) {
@@ -56,6 +72,7 @@ Assessment::Assessment(const Evidence& evidence) : evidence_(&evidence) {
   for (std::size_t t = 0; t < evidence.trials.size(); ++t) {
     const Trial& trial = evidence.trials[t];
     std::vector<Bias>& biases = biases_.emplace_back(count);
+    std::vector<Finding>& parts = partial_findings_.emplace_back();
     bool within = true;
     bool beyond = trial.blew_up;
     for (std::size_t c = 0; c < count; ++c) {
@@ -63,7 +80,8 @@ Assessment::Assessment(const Evidence& evidence) : evidence_(&evidence) {
         biases[c] =
             bias_from(trial.values[c], evidence.criteria[c], limits_[c], limits_[c].weights[t]);
       }
-      const Finding found = finding_of(biases[c], evidence.tolerance);
+      const Finding found = pooled_finding(evidence, t, c, limits_[c], biases[c]);
+      parts.push_back(found);
       within = within && found == Finding::within;
       beyond = beyond || found == Finding::beyond;
     }

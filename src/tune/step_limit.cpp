@@ -1,96 +1,69 @@
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "dissipa/detail/tune/step_bias.hpp"
 
-// The limit is a generalised least-squares fit of
-//   value = limit + a x + b x^2 + c x^4,   x = dt / the longest step fitted,
-// with a, b and c of each scheme's own. They are Gaussian unknowns of about the size of that
-// scheme's bias, so the error of the limit includes what the extrapolation cannot know.
+// The limit is a generalised least-squares fit to the curves of all schemes.
 
 namespace dissipa {
 namespace {
 
-constexpr std::size_t kFittedSteps = 4;  // the shortest of each scheme
-constexpr double kLeastSpan = 1.3;       // of their longest over their shortest
-constexpr double kRoughness = 0.03;      // the share of a bias that no polynomial describes
+constexpr double kLeastSpan = 1.3;  // of the longest step of a curve over its shortest
 
-using Column = std::vector<double>;
-
-/// Gaussian elimination, which needs no pivoting for a covariance matrix.
-Column solve_covariance(std::vector<Column> matrix, Column right) {
-  const std::size_t n = right.size();
-  for (std::size_t k = 0; k < n; ++k) {
-    for (std::size_t i = 0; i < n; ++i) {
-      if (i == k) continue;
-      const double factor = matrix[i][k] / matrix[k][k];
-      for (std::size_t j = k; j < n; ++j) matrix[i][j] -= factor * matrix[k][j];
-      right[i] -= factor * right[k];
-    }
-  }
-  for (std::size_t i = 0; i < n; ++i) right[i] /= matrix[i][i];
-  return right;
+bool spans_enough(const std::vector<BiasCurve::Point>& points) {
+  return !points.empty() && points.back().dt >= kLeastSpan * points.front().dt;
 }
 
-/// One scheme's part in the fit.
-struct BiasCurve {
-  bool first_order = false;
-  std::vector<std::size_t> trials;
-  Column steps;
-  Column means;
-  Column errors;
-
-  std::vector<Column> covariance(double limit) const {
-    double size = 0;
-    for (std::size_t i = 0; i < means.size(); ++i) {
-      size = std::max(size, std::abs(means[i] - limit) + errors[i]);
-    }
-    const double linear = first_order ? 3 : 0.3;
-    std::vector<Column> matrix(means.size(), Column(means.size()));
-    for (std::size_t i = 0; i < means.size(); ++i) {
-      for (std::size_t j = 0; j < means.size(); ++j) {
-        const double xx = steps[i] * steps[j] / (steps.back() * steps.back());
-        matrix[i][j] = size * size * xx * (linear * linear + 9 * xx + 4 * xx * xx * xx);
-      }
-      matrix[i][i] += errors[i] * errors[i] + std::pow(kRoughness * (means[i] - limit), 2);
-    }
-    return matrix;
+/// The steps up to the first that is clearly outside the tolerance. Longer ones would tell little
+/// of the limit, and may bend as no polynomial does.
+std::vector<BiasCurve::Point> fitted_points(const Evidence& evidence, std::size_t scheme,
+                                            std::size_t criterion, double limit) {
+  const double room = evidence.tolerance * evidence.criteria[criterion].scale(limit);
+  std::vector<BiasCurve::Point> points;
+  for (const std::size_t t : evidence.trials_of(scheme)) {
+    const Trial& trial = evidence.trials[t];
+    if (!trial.has_values()) continue;
+    const Estimate& value = trial.values[criterion];
+    if (!std::isfinite(value.mean + value.error)) continue;
+    // A constant, such as the energy of an ideal gas, must not make the covariance singular.
+    const double error = std::max(value.error, 1e-9 * std::abs(value.mean) + 1e-30);
+    points.push_back({t, trial.dt, value.mean, error});
+    if (std::abs(value.mean - limit) > room + kConfidence * error && spans_enough(points)) break;
   }
-};
+  return points;
+}
 
-std::vector<BiasCurve> bias_curves(const Evidence& evidence, std::size_t criterion) {
-  std::vector<BiasCurve> curves;
+void fit_curves(Limit& limit, const Evidence& evidence, std::size_t criterion) {
+  limit.curves.assign(evidence.scheme_count(), std::nullopt);
   for (std::size_t scheme = 0; scheme < evidence.scheme_count(); ++scheme) {
-    BiasCurve curve;
-    curve.first_order = evidence.first_order[scheme];
-    for (const std::size_t t : evidence.trials_of(scheme)) {
-      const Trial& trial = evidence.trials[t];
-      if (!trial.has_values() || curve.trials.size() == kFittedSteps) continue;
-      const Estimate& value = trial.values[criterion];
-      if (!std::isfinite(value.mean + value.error)) continue;
-      curve.trials.push_back(t);
-      curve.steps.push_back(trial.dt);
-      curve.means.push_back(value.mean);
-      // A constant, such as the energy of an ideal gas, must not make the matrix singular.
-      curve.errors.push_back(std::max(value.error, 1e-9 * std::abs(value.mean) + 1e-30));
-    }
-    if (!curve.steps.empty() && curve.steps.back() >= kLeastSpan * curve.steps.front()) {
-      curves.push_back(curve);
-    }
+    auto points = fitted_points(evidence, scheme, criterion, limit.value);
+    if (points.empty()) continue;
+    limit.curves[scheme].emplace(std::move(points), evidence.first_order[scheme], limit.value);
   }
-  return curves;
+}
+
+/// The value at the shortest step of any scheme.
+double first_guess(const Evidence& evidence, std::size_t criterion) {
+  double guess = kUnknown;
+  double shortest = kUnbounded;
+  for (const Trial& trial : evidence.trials) {
+    if (!trial.has_values() || trial.dt >= shortest) continue;
+    if (!std::isfinite(trial.values[criterion].mean)) continue;
+    shortest = trial.dt;
+    guess = trial.values[criterion].mean;
+  }
+  return guess;
 }
 
 /// Chi-squared for each degree of freedom.
-double misfit_of(const std::vector<BiasCurve>& curves, double limit) {
+double misfit_of(const Limit& limit) {
   double sum = 0;
   double degrees = -1;
-  for (const BiasCurve& curve : curves) {
-    Column residuals = curve.means;
-    for (double& residual : residuals) residual -= limit;
-    const Column scaled = solve_covariance(curve.covariance(limit), residuals);
-    for (std::size_t i = 0; i < scaled.size(); ++i) sum += scaled[i] * residuals[i];
-    degrees += static_cast<double>(scaled.size());
+  for (const std::optional<BiasCurve>& curve : limit.curves) {
+    if (!curve || !spans_enough(curve->points())) continue;
+    sum += curve->chi_squared();
+    degrees += static_cast<double>(curve->points().size());
   }
   return sum / degrees;
 }
@@ -98,35 +71,39 @@ double misfit_of(const std::vector<BiasCurve>& curves, double limit) {
 }  // namespace
 
 Limit find_limit(const Evidence& evidence, std::size_t criterion) {
+  const std::optional<double> exact = evidence.criteria[criterion].exact;
   Limit limit;
   limit.weights.assign(evidence.trials.size(), 0);
-  if (const std::optional<double> exact = evidence.criteria[criterion].exact) {
-    limit.value = *exact;
+  limit.value = exact ? *exact : first_guess(evidence, criterion);
+  fit_curves(limit, evidence, criterion);
+  if (exact) {
     limit.error = 0;
     return limit;
   }
-  const std::vector<BiasCurve> curves = bias_curves(evidence, criterion);
-  if (curves.empty()) return limit;
 
   // The sizes of the biases depend on the limit, so the fit is repeated.
-  limit.value = curves.front().means.front();
   double information = 0;
   for (int round = 0; round < 3; ++round) {
-    information = 0;
+    std::fill(limit.weights.begin(), limit.weights.end(), 0);
     double sum = 0;
-    for (const BiasCurve& curve : curves) {
-      const Column weights =
-          solve_covariance(curve.covariance(limit.value), Column(curve.means.size(), 1));
-      for (std::size_t i = 0; i < weights.size(); ++i) {
-        limit.weights[curve.trials[i]] = weights[i];
-        information += weights[i];
-        sum += weights[i] * curve.means[i];
+    for (const std::optional<BiasCurve>& curve : limit.curves) {
+      if (!curve || !spans_enough(curve->points())) continue;
+      for (std::size_t i = 0; i < curve->points().size(); ++i) {
+        limit.weights[curve->points()[i].trial] = curve->weights()[i];
+        sum += curve->weights()[i] * curve->points()[i].mean;
       }
     }
+    information = std::accumulate(limit.weights.begin(), limit.weights.end(), 0.0);
+    if (!(information > 0)) {
+      limit.value = kUnknown;
+      limit.curves.assign(evidence.scheme_count(), std::nullopt);
+      return limit;
+    }
     limit.value = sum / information;
+    fit_curves(limit, evidence, criterion);
   }
   for (double& weight : limit.weights) weight /= information;
-  limit.error = std::sqrt(std::max(1.0, misfit_of(curves, limit.value)) / information);
+  limit.error = std::sqrt(std::max(1.0, misfit_of(limit)) / information);
   return limit;
 }
 

@@ -9,10 +9,13 @@
 namespace dissipa {
 namespace {
 
-constexpr double kLeastGain = 1.03;       // in speed, for a step to be worth proving
+constexpr double kLeastGain = 1.08;       // in speed, for a step to be worth proving
 constexpr double kWorthOfRefuting = 0.1;  // beside the logarithm of a gain in speed
 constexpr double kLeastChance = 1e-3;
 constexpr double kLimitLag = 1.3;  // the limit is dearer than a trial, so its error may be larger
+constexpr double kFurthestStep =
+    2.2;                            // a new trial for the limit is at most this many times shorter
+constexpr double kNearStep = 1.35;  // and at least this far from the scheme's other trials
 
 /// Of one criterion's bias at some step.
 struct Forecast {
@@ -55,8 +58,8 @@ class Planner {
       aim = Move{scheme, dt, 1};
     };
     for (std::size_t scheme = 0; scheme < costs_.size(); ++scheme) {
+      if (!is_contender(scheme, standing)) continue;
       const std::vector<std::size_t> own = evidence_.trials_of(scheme);
-      if (!evidence_.trials[own.front()].has_values()) continue;
       const double shortest = std::max({evidence_.trials[own.front()].dt / 8,
                                         kLeastGain * standing.speed * costs_[scheme],
                                         ladder_.steps().front() / kGuards[1].usual});
@@ -78,6 +81,16 @@ class Planner {
   }
 
  private:
+  /// A scheme that cannot beat the leader is dropped, unless later runs change that.
+  bool is_contender(std::size_t scheme, const Standing& standing) const {
+    for (std::size_t c = 0; c < evidence_.criteria.size(); ++c) {
+      if (!assessment_.limit(c).curves[scheme]) return false;
+    }
+    return evidence_.trials[evidence_.trials_of(scheme).front()].has_values() &&
+           (standing.challenges[scheme] ||
+            (standing.leader && evidence_.trials[*standing.leader].scheme == scheme));
+  }
+
   double run_cost(std::size_t scheme, double dt) const { return costs_[scheme] * run_time_ / dt; }
 
   int runs_at(std::size_t scheme, double dt) const {
@@ -95,32 +108,32 @@ class Planner {
     return {scheme, dt, std::max(1, runs_at(scheme, dt) / 2)};
   }
 
-  /// Scales each trial's bias by dt^2, and trusts it less the further it is carried.
+  /// The trial with values whose step is nearest.
+  std::size_t nearest_trial(std::size_t scheme, double dt) const {
+    std::size_t found = 0;
+    double least = kUnbounded;
+    for (std::size_t t = 0; t < evidence_.trials.size(); ++t) {
+      const Trial& trial = evidence_.trials[t];
+      const double ratio = std::max(dt / trial.dt, trial.dt / dt);
+      if (trial.scheme != scheme || !trial.has_values() || ratio >= least) continue;
+      found = t;
+      least = ratio;
+    }
+    return found;
+  }
+
   std::vector<Forecast> forecasts(std::size_t scheme, double dt) const {
-    std::vector<Forecast> all(evidence_.criteria.size());
-    for (std::size_t c = 0; c < all.size(); ++c) {
-      double information = 0;
-      double nearest = kUnbounded;
-      for (std::size_t t = 0; t < evidence_.trials.size(); ++t) {
-        const Trial& trial = evidence_.trials[t];
-        if (trial.scheme != scheme || !trial.has_values()) continue;
-        const Bias& bias = assessment_.bias(t, c);
-        const double growth = dt * dt / (trial.dt * trial.dt);
-        const double distance = std::abs(std::log(dt / trial.dt));
-        const double doubt = distance * (0.8 * std::abs(bias.mean) + 0.3 * evidence_.tolerance);
-        const double weight =
-            1 / (growth * growth * (bias.own_error * bias.own_error + doubt * doubt + 1e-30));
-        information += weight;
-        all[c].mean += weight * growth * bias.mean;
-        if (distance < nearest) {
-          nearest = distance;
-          all[c].run_error = bias.own_error * std::sqrt(trial.runs);
-          all[c].limit_error = bias.limit_error;
-          all[c].measured = bias.mean;
-        }
-      }
-      all[c].mean /= information;
-      all[c].error = 1 / std::sqrt(information);
+    const std::size_t nearest = nearest_trial(scheme, dt);
+    std::vector<Forecast> all;
+    for (std::size_t c = 0; c < evidence_.criteria.size(); ++c) {
+      const Limit& limit = assessment_.limit(c);
+      const double scale = evidence_.criteria[c].scale(limit.value);
+      const std::optional<BiasCurve>& curve = limit.curves[scheme];
+      const Estimate expected = curve ? curve->bias_at(dt) : Estimate{};
+      const Bias& bias = assessment_.bias(nearest, c);
+      all.push_back({expected.mean / scale, expected.error / scale,
+                     bias.own_error * std::sqrt(evidence_.trials[nearest].runs), bias.limit_error,
+                     bias.mean});
     }
     return all;
   }
@@ -133,7 +146,10 @@ class Planner {
     for (const Forecast& f : all) {
       const double own = f.run_error / std::sqrt(runs + more);
       const double limit = std::min(f.limit_error, kLimitLag * own);
-      const double bound = kConfidence * std::sqrt(own * own + limit * limit);
+      const double error = std::sqrt(own * own + limit * limit);
+      const double bound =
+          error *
+          (wanted == Finding::within ? kConfidence : curve_confidence(error, evidence_.tolerance));
       const double variance =
           share * share * (f.error * f.error + f.run_error * f.run_error / more) +
           (f.limit_error * f.limit_error - limit * limit);
@@ -202,7 +218,7 @@ class Planner {
     if (const std::optional<std::size_t> trial = evidence_.find(scheme, dt)) {
       for (std::size_t c = 0; c < evidence_.criteria.size(); ++c) {
         const Bias& bias = assessment_.bias(*trial, c);
-        if (finding_of(bias, evidence_.tolerance) == Finding::open &&
+        if (assessment_.finding(*trial, c) == Finding::open &&
             bias.limit_error > kLimitLag * bias.own_error) {
           return sharpen_limit(c).value_or(more_of(scheme, dt));
         }
@@ -221,39 +237,25 @@ class Planner {
     return std::nullopt;
   }
 
-  /// Imagines more runs of each trial, and a new trial below each scheme's shortest.
+  /// The runs that tell the most about the limit for their cost, of any scheme: all share it.
   std::optional<Move> sharpen_limit(std::size_t criterion) const {
-    const Limit& limit = assessment_.limit(criterion);
     std::optional<Move> choice;
     double best = 0;
-    const auto imagine = [&](const Move& move, const Evidence& then) {
-      const double gain =
-          std::pow(find_limit(then, criterion).error, -2) - std::pow(limit.error, -2);
-      const double worth = gain / (move.runs * run_cost(move.scheme, move.dt));
-      if (worth <= best) return;
-      best = worth;
-      choice = move;
-    };
-    Evidence then = evidence_;
-    for (std::size_t t = 0; t < evidence_.trials.size(); ++t) {
-      const Trial& trial = evidence_.trials[t];
-      if (!trial.has_values()) continue;
-      const Estimate& value = trial.values[criterion];
-      const Move more = more_of(trial.scheme, trial.dt);
-      if (limit.weights[t] != 0) {
-        then.trials[t].values[criterion].error *=
-            std::sqrt(trial.runs / static_cast<double>(trial.runs + more.runs));
-        imagine(more, then);
-        then.trials[t] = trial;
-      }
-      const double half = ladder_.nearest(trial.dt / 2);
-      if (t == evidence_.trials_of(trial.scheme).front() && half < trial.dt) {
-        Trial& shorter = then.trials.emplace_back(trial);
-        shorter.dt = half;
-        shorter.values[criterion].mean = limit.value + (value.mean - limit.value) / 4;
-        shorter.values[criterion].error *= std::sqrt(trial.runs / static_cast<double>(more.runs));
-        imagine({trial.scheme, half, more.runs}, then);
-        then.trials.pop_back();
+    for (std::size_t scheme = 0; scheme < costs_.size(); ++scheme) {
+      const std::optional<BiasCurve>& curve = assessment_.limit(criterion).curves[scheme];
+      if (!curve) continue;
+      for (const double dt : ladder_.steps()) {
+        if (kFurthestStep * dt < curve->points().front().dt) continue;
+        if (dt > curve->points().back().dt) break;
+        const Trial& near = evidence_.trials[nearest_trial(scheme, dt)];
+        if (near.dt != dt && std::max(near.dt / dt, dt / near.dt) < kNearStep) continue;
+        const Move move = more_of(scheme, dt);
+        const double cost = move.runs * run_cost(scheme, dt);
+        const double error = near.values[criterion].error * std::sqrt(1.0 * near.runs / move.runs);
+        const double worth = curve->information_from(dt, error) / cost;
+        if (worth <= best || cost > remaining_) continue;
+        best = worth;
+        choice = move;
       }
     }
     return choice;

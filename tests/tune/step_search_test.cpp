@@ -72,6 +72,7 @@ struct SearchResult {
   bool decided = false;
   double spent = 0;
   Limit limit;
+  std::vector<Trial> trials;
 };
 
 SearchResult search_known(const std::vector<KnownScheme>& schemes, bool limit_is_known, int seed,
@@ -87,7 +88,7 @@ SearchResult search_known(const std::vector<KnownScheme>& schemes, bool limit_is
   const Assessment assessment(evidence);
   const Standing standing(assessment, ladder, laboratory.step_costs());
   SearchResult result{std::nullopt, standing.is_decided(), budget - laboratory.remaining(),
-                      assessment.limit(0)};
+                      assessment.limit(0), evidence.trials};
   if (standing.leader) result.choice = evidence.trials[*standing.leader];
   return result;
 }
@@ -116,6 +117,30 @@ TEST_CASE("the search weighs the step against its cost, and stops once it has de
   CHECK(result.choice.value().dt <= 0.075);
   CHECK(result.choice.value().dt >= 0.055);
   CHECK(result.spent < 1e6);
+}
+
+TEST_CASE("a scheme that cannot win is dropped") {
+  // Their speeds at the tolerance are 0.06 and 0.01.
+  const SearchResult result =
+      search_known({{power_law(0.06), 1}, {power_law(0.03), 3}}, true, GENERATE(range(1, 11)));
+  REQUIRE(result.decided);
+  int runs = 0;
+  for (const Trial& trial : result.trials) runs += trial.scheme == 1 ? trial.runs : 0;
+  // Its first step is beyond by 3.5 errors of one run, and so by 7 errors of four runs.
+  CHECK(runs <= 4);
+}
+
+TEST_CASE("one lucky trial does not pass against the steps around it") {
+  Evidence evidence{kWanted, {{"x", 1.0, 0}}, {false}, {}};
+  const auto add = [&evidence](double dt, double bias, double error) {
+    evidence.trials.push_back({0, dt, 1, {{1 + bias * kWanted, error * kWanted}}});
+  };
+  add(0.055, 0.45, 0.2);
+  CHECK(Assessment(evidence).finding(0) == Finding::within);
+  add(0.025, 0.25, 0.03);
+  add(0.05, 1.0, 0.03);
+  add(0.06, 1.44, 0.03);
+  CHECK(Assessment(evidence).finding(0) == Finding::beyond);
 }
 
 TEST_CASE("a bias that returns to zero does not pass") {
@@ -165,14 +190,23 @@ double best_speed(const std::vector<KnownScheme>& schemes) {
   return best;
 }
 
-TEST_CASE("with an unknown limit, the choice, the verdict and the limit's error hold") {
-  constexpr int kSearches = 40;
+TEST_CASE("with an unknown limit, most searches decide, and the choice and the verdict hold") {
+  struct Batch {
+    int first_seed;
+    int searches;
+    int most_wrong;
+    int most_uncovered;
+    int least_decided;
+  };
+  // Binomial tails of 1% or less: at a rate of 2% for a wrong answer, of 4.6% beyond two errors,
+  // and of 67% for a decision. Of the first batch, more than half must decide.
+  const Batch batch = GENERATE(Batch{1, 40, 3, 6, 21}, Batch{41, 160, 8, 14, 93});
   constexpr double kBudget = 2e6;
   int wrong = 0;
   int uncovered = 0;
   int decided = 0;
   double mean_share = 0;
-  for (int seed = 1; seed <= kSearches; ++seed) {
+  for (int seed = batch.first_seed; seed < batch.first_seed + batch.searches; ++seed) {
     RandomSequence random(seed, Stream::start_position, 0);
     const auto reach = [&random] { return 0.02 + 0.06 * random.uniform(); };
     const auto quadratic = power_law(reach());
@@ -190,13 +224,12 @@ TEST_CASE("with an unknown limit, the choice, the verdict and the limit's error 
              (result.decided && share * kCloseEnough < 1 - 1e-9);
     uncovered += std::abs(result.limit.value - kTrueLimit) > 2 * result.limit.error;
     decided += result.decided;
-    mean_share += share / kSearches;
+    mean_share += share / batch.searches;
   }
   CAPTURE(wrong, uncovered, decided, mean_share);
-  // Binomial tails below 1%: at a rate of 2% for a wrong answer, and of 4.6% beyond two errors.
-  CHECK(wrong <= 3);
-  CHECK(uncovered <= 6);
-  CHECK(decided > 0);
+  CHECK(wrong <= batch.most_wrong);
+  CHECK(uncovered <= batch.most_uncovered);
+  CHECK(decided >= batch.least_decided);
   CHECK(mean_share * kCloseEnough > 1);
 }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <limits>
 #include <optional>
@@ -7,6 +9,7 @@
 #include <vector>
 
 #include "dissipa/detail/measure/statistics.hpp"
+#include "dissipa/detail/tune/step_curve.hpp"
 
 // What short runs at several time steps prove about the bias of each scheme.
 
@@ -17,11 +20,19 @@ inline constexpr double kUnbounded = std::numeric_limits<double>::infinity();
 /// Standard errors between an estimate and its confidence bound.
 inline constexpr double kConfidence = 2.5;
 
+/// The same for an estimate from a scheme's whole curve. Less is asked of one whose error is below
+/// a tenth of the tolerance: it is dear to improve, and cannot be far wrong.
+constexpr double curve_confidence(double error, double tolerance) {
+  return error < tolerance / 10 ? 2 : kConfidence;
+}
+
 /// A quantity whose bias must stay within the tolerance.
 struct Criterion {
   std::string name;
   std::optional<double> exact;  ///< its value at dt = 0, where theory gives it
   double least_scale = 0;       ///< the bias is relative to the limit, or to this if it is larger
+
+  double scale(double limit) const { return std::max({std::abs(limit), least_scale, 1e-300}); }
 };
 
 /// All the runs of one scheme at one time step.
@@ -52,7 +63,8 @@ struct Evidence {
 struct Limit {
   double value = kUnknown;
   double error = kUnbounded;
-  std::vector<double> weights;  ///< of each trial in the value
+  std::vector<double> weights;                   ///< of each trial in the value
+  std::vector<std::optional<BiasCurve>> curves;  ///< of each scheme that has values
 };
 
 Limit find_limit(const Evidence& evidence, std::size_t criterion);
@@ -67,7 +79,7 @@ struct Bias {
 
 enum class Finding { open, within, beyond };
 
-Finding finding_of(const Bias& bias, double tolerance);
+Finding finding_of(const Bias& bias, double tolerance, double confidence = kConfidence);
 
 /// A range of shorter steps, as fractions of a step, in which one must be within the tolerance too.
 struct Guard {
@@ -95,6 +107,9 @@ class Assessment {
     return biases_[trial][criterion];
   }
   Finding finding(std::size_t trial) const { return findings_[trial]; }
+  Finding finding(std::size_t trial, std::size_t criterion) const {
+    return partial_findings_[trial][criterion];
+  }
 
   /// This step and all longer ones are ruled out, whatever they measured.
   double ceiling(std::size_t scheme) const;
@@ -107,6 +122,7 @@ class Assessment {
   std::vector<Limit> limits_;
   std::vector<std::vector<Bias>> biases_;
   std::vector<Finding> findings_;
+  std::vector<std::vector<Finding>> partial_findings_;
 };
 
 }  // namespace dissipa
