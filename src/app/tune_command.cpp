@@ -25,8 +25,8 @@ Input read_with(Integrator integrator, Invocation invocation) {
   return read_arguments(invocation);
 }
 
-bool has_pair_friction(Integrator integrator) {
-  return integrator != Integrator::gjf && integrator != Integrator::pnhl;
+bool has_pair_friction(const Scheme& scheme) {
+  return scheme.traits().thermostat == Thermostat::pair;
 }
 
 bool is_dynamic(const Model& model, const TuneOptions& options) {
@@ -36,18 +36,18 @@ bool is_dynamic(const Model& model, const TuneOptions& options) {
 /// Why the scheme does not tend to the same limit as the others; empty if it does.
 std::string objection_to(const Scheme& scheme, const Settings& given, const TuneOptions& options) {
   const Model& model = given.model;
-  if (has_pair_friction(scheme.integrator) ? model.largest(&PairCoefficients::gamma) == 0
-                                           : scheme.friction == 0) {
+  if (has_pair_friction(scheme) ? model.largest(&PairCoefficients::gamma) == 0
+                                : scheme.friction == 0) {
     return "without friction it has no thermostat";
   }
   if (!is_dynamic(model, options) || options.schemes.size() == 1) return "";
-  if (model.is_driven() && !has_pair_friction(given.scheme.integrator)) {
+  if (model.is_driven() && !has_pair_friction(given.scheme)) {
     return scheme.integrator == given.scheme.integrator
                ? ""
                : "it would flow otherwise than " + name_of(given.scheme.integrator);
   }
-  if (has_pair_friction(scheme.integrator)) return "";
-  return scheme.integrator == Integrator::gjf
+  if (has_pair_friction(scheme)) return "";
+  return scheme.traits().thermostat == Thermostat::particle
              ? "it does not conserve momentum, so its dynamics are not DPD's"
              : "its friction is not pair.gamma, so its dynamics are not DPD's";
 }
@@ -81,10 +81,22 @@ std::vector<Scheme> candidates(const Invocation& reading, const Settings& given,
   return schemes;
 }
 
+void require_thermal_motion(const Settings& settings) {
+  if (settings.model.kT > 0) return;
+  const auto key = std::find_if(settings.resolved.begin(), settings.resolved.end(),
+                                [](const ResolvedKey& k) { return k.name == "system.kT"; });
+  throw InputError(
+      (key == settings.resolved.end() ? "" : key->origin + ": ") +
+      "system.kT: tune measures the bias of thermal averages, and at kT = 0 there are none. Tune "
+      "at a positive kT, or compare runs at two steps");
+}
+
 /// An ideal gas has no configurational temperature.
 void drop_undefined(std::vector<Quantity>& goal, const Model& model) {
   if (model.mobile_count() < 2) throw InputError("system.particles: tune needs two that move");
-  if (model.largest(&PairCoefficients::a) > 0 || model.bond_count > 0 || model.trap_k > 0) return;
+  if (model.largest(&PairCoefficients::a) > 0 || model.bond_count > 0 || model.trap_k > 0 ||
+      !model.pair_terms.empty())
+    return;
   goal.erase(std::remove(goal.begin(), goal.end(), Quantity::configurational_temperature),
              goal.end());
   if (goal.empty())
@@ -114,6 +126,19 @@ void announce_tuning(const Console& console, const TuneOptions& options, const E
       options.steps ? fmt::format("{} steps", *options.steps) : duration_text(options.seconds)));
 }
 
+void announce_half_steps(const Console& console, const std::vector<Quantity>& goal,
+                         Settings settings, const std::vector<Scheme>& schemes) {
+  if (std::find(goal.begin(), goal.end(), Quantity::kinetic_temperature) == goal.end()) return;
+  std::vector<std::string> names;
+  for (const Scheme& scheme : schemes) {
+    settings.scheme = scheme;
+    if (judged_temperature(observable_names(settings)) == kHalfStepTemperature) {
+      names.push_back(name_of(scheme.integrator));
+    }
+  }
+  if (!names.empty()) console.print("T_k is taken at the half step for " + listed(names, "and"));
+}
+
 }  // namespace
 
 int tune_command(const Invocation& invocation) {
@@ -123,6 +148,7 @@ int tune_command(const Invocation& invocation) {
   const Input input = read_arguments(reading);
   const Settings& given = input.settings;
   const Model& model = given.model;
+  require_thermal_motion(given);
   plan_run(given, invocation.comm);
   drop_undefined(options.goal, model);
   for (const std::string& notice : input.notices) invocation.console.notice(notice);
@@ -135,15 +161,17 @@ int tune_command(const Invocation& invocation) {
   }
   std::vector<double> first_steps;
   for (const Scheme& scheme : schemes) {
-    // aboba takes its friction in one explicit step, which the statics forgive and transport not.
+    // A friction taken in one explicit step is forgiven by the statics, and not by transport.
+    const SchemeTraits& traits = scheme.traits();
     evidence.first_order.push_back(
-        carries_impulse(scheme.integrator) ||
-        (scheme.integrator == Integrator::aboba && is_dynamic(model, options)));
+        traits.has(SchemeTraits::carries_impulse) ||
+        (traits.has(SchemeTraits::favours_structure) && is_dynamic(model, options)));
     first_steps.push_back(moderate_step(model, scheme));
   }
   const Ladder ladder(*std::min_element(first_steps.begin(), first_steps.end()) / 1000,
                       crossing_time(model) / 2);
   announce_tuning(invocation.console, options, evidence, model);
+  announce_half_steps(invocation.console, options.goal, given, schemes);
 
   EngineTrials trials({invocation.engine, invocation.comm, invocation.console, invocation.age},
                       options, input, schemes);

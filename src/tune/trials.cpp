@@ -35,7 +35,7 @@ double settling_time(const Model& model, const std::vector<Scheme>& schemes) {
   const double mass = model.mobile_mass() / static_cast<double>(model.mobile_count());
   double rate = kUnbounded;
   for (const Scheme& scheme : schemes) {
-    const bool own = scheme.integrator == Integrator::gjf || scheme.integrator == Integrator::pnhl;
+    const bool own = scheme.traits().thermostat != Thermostat::pair;
     rate = std::min(rate, (own ? scheme.friction / 2 : pair_drag) / mass);
   }
   return std::clamp(6 / rate, 3 * crossing_time(model), 200 * crossing_time(model));
@@ -53,6 +53,12 @@ double measuring_time(const Model& model, double settling) {
 double crossing_time(const Model& model) {
   const double mass = model.mobile_mass() / static_cast<double>(model.mobile_count());
   return model.max_cutoff() * std::sqrt(mass / model.kT);
+}
+
+std::string judged_temperature(const std::vector<std::string>& observables) {
+  const bool has_half_step =
+      std::find(observables.begin(), observables.end(), kHalfStepTemperature) != observables.end();
+  return has_half_step ? kHalfStepTemperature : "kinetic_temperature";
 }
 
 EngineTrials::EngineTrials(Job job, const TuneOptions& options, const Input& input,
@@ -80,10 +86,10 @@ std::unique_ptr<Engine> EngineTrials::engine_for(const Settings& settings,
   return job_.engine.make(settings, from, start_.topology, job_.comm);
 }
 
-void EngineTrials::advance(Engine& engine, std::int64_t steps) {
+void EngineTrials::advance(Engine& engine, std::int64_t steps, bool then_measured) {
   for (std::int64_t step = 0; step < steps; ++step) {
     ++steps_taken_;
-    engine.step(false);
+    engine.step(then_measured && step + 1 == steps);
   }
 }
 
@@ -150,10 +156,11 @@ bool EngineTrials::sample_run(const Settings& settings, Record& record) {
   std::vector<double> timings;
 
   for (std::int64_t step = 1; static_cast<double>(step) * dt <= run_time(); ++step) {
-    const Stopwatch watch;
-    advance(*engine, 1);
-    timings.push_back(watch.seconds());
     const double time = static_cast<double>(step) * dt;
+    const bool sampled = step % kStepsPerSample == 0 && time >= settling_time_;
+    const Stopwatch watch;
+    advance(*engine, 1, sampled);
+    timings.push_back(watch.seconds());
     // Each frame is at the nearest step, so that on average all steps have the same interval.
     if (follows_particles && time + dt / 2 >= next_frame) {
       next_frame += crossing_time(model);
@@ -161,16 +168,15 @@ bool EngineTrials::sample_run(const Settings& settings, Record& record) {
         add(Quantity::diffusion, *diffusion);
       }
     }
-    if (step % kStepsPerSample != 0) continue;
-    if (remaining() < 0) return false;
-    if (time < settling_time_) continue;
+    if (step % kStepsPerSample == 0 && remaining() < 0) return false;
+    if (!sampled) continue;
     const Sample sample = engine->measure();
-    const auto value = [&](const char* name) {
+    const auto value = [&](const std::string& name) {
       return sample.values.at(std::find(names.begin(), names.end(), name) - names.begin());
     };
     add(Quantity::energy, value("potential_energy"));
     add(Quantity::pressure, value("pressure") + missing_pressure);
-    add(Quantity::kinetic_temperature, value("kinetic_temperature"));
+    add(Quantity::kinetic_temperature, value(judged_temperature(names)));
     record.configurational_temperature.add(value("force_squared"), value("energy_laplacian"));
   }
   engine->check_health();

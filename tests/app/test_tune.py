@@ -115,6 +115,7 @@ def test_an_ideal_gas_is_tuned_without_a_configurational_temperature(make_case):
         (["--schemes=verlet"], "dpd-vv"),
         (["--schemes=gjf,aboba", "--goal=dynamics"], "momentum"),
         (["--pair.gamma=0"], "thermostat"),
+        (["--system.kT=0"], "system.kT"),
         (["--run.dt=-1"], "run.dt"),
     ],
 )

@@ -15,6 +15,12 @@ namespace dissipa {
 /// The time in which a bead crosses a cutoff at thermal speed.
 double crossing_time(const Model& model);
 
+inline constexpr const char* kHalfStepTemperature = "half_step_temperature";
+
+/// Which of a scheme's observables stands for its kinetic temperature: that of the half step, if it
+/// has one.
+std::string judged_temperature(const std::vector<std::string>& observables);
+
 /// Makes the runs of `tune` with the engine. All begin from one equilibrated state, with fresh
 /// noise, and last equally long, so a system that still ages does so alike in all of them.
 /// Every call is collective.
@@ -60,7 +66,7 @@ class EngineTrials final : public Laboratory {
   std::unique_ptr<Engine> engine_for(const Settings& settings, const Configuration& from) const;
   bool equilibrate_with(const Settings& settings);
   bool sample_run(const Settings& settings, Record& record);
-  void advance(Engine& engine, std::int64_t steps);
+  void advance(Engine& engine, std::int64_t steps, bool then_measured = false);
   void show_progress(const Trial& trial);
 
   Job job_;
