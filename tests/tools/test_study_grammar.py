@@ -5,6 +5,7 @@ import os
 import random
 import re
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -176,6 +177,18 @@ def test_options_replace_a_key_in_any_spelling_and_are_counted_too(load):
 def test_what_the_program_refuses_is_traced_to_the_studys_line(load, lines, message):
     with pytest.raises(dt.InputError, match=message):
         check_points(load(f"[study]\ninput = '{ROOT}/inputs/paper.ini'\n{lines}"), PROGRAM)
+
+
+@needs_program
+def test_accents_reach_the_job_array_in_an_ascii_locale(tmp_path):
+    (tmp_path / "é.ini").write_bytes((ROOT / "inputs/paper.ini").read_bytes())
+    study = "[study]\ninput = é.ini\ndir = ø\n[sweep]\nrun.dt = 0.05"
+    (tmp_path / "a.study").write_text(study, encoding="cp1252")
+    line = [sys.executable, "-m", "dissipa_tools", "study", "run", "a.study", "--dissipa", PROGRAM]
+    line += ["--slurm", "--dry-run", "--job-script", ROOT / "cluster/run.sbatch"]
+    plain = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONPATH": str(ROOT / "tools")}
+    subprocess.run(line, cwd=tmp_path, env=os.environ | plain, check=True)
+    assert "/é.ini".encode() in (tmp_path / "ø/array.sbatch").read_bytes()
 
 
 def random_input(rng):

@@ -12,7 +12,7 @@ from urllib.parse import quote
 
 from ..common import InputError
 from .ini import Entry, in_quotes, name_identity, read_ini
-from .values import MOST_RUNS, Assignment, from_file, from_option
+from .values import MOST_RUNS, Assignment, from_file, from_option, native
 
 Sweep = dict[str, list[str]]
 _Section = dict[str, Assignment]  # by the identity of the key
@@ -165,7 +165,9 @@ def _from_header(path: Path, entries: list[Entry]) -> Study:
             raise entry.error(f"[study] has no key {in_quotes(entry.key)}, only 'input' and 'dir'")
         if not entry.path().strip():
             raise entry.error(f"{entry.key} has no value")
-    header = _section(Assignment(entry.key, [entry.path()], entry.origin) for entry in keyed)
+    header = _section(
+        Assignment(entry.key, [native(entry.path())], entry.origin) for entry in keyed
+    )
     if "input" not in header:
         where = entries[0].origin if entries else path
         raise InputError(f"{where}: [study] needs 'input', the file that it varies")

@@ -47,9 +47,10 @@ def draw_line(axes: Axes, x: Floats, rows: list[Row], name: str, index: int, lab
         beside: dict[str, Any] = {"xytext": (5, 2), "textcoords": "offset points", "gid": _NO_ERROR}
         axes.annotate("?", (x[i], y[i]), color=style["color"], **beside)
     if (blown := state == BLEW_UP).any():
-        # They have no value, so they stand along the top, each line's at a height of its own.
-        height = np.full(np.count_nonzero(blown), 0.96 - 0.04 * (index % 8))
+        # They have no value, so they stand above the frame, each line's at a height of its own.
+        height = np.full(np.count_nonzero(blown), 1.04 + 0.04 * (index % 4))
         cross: dict[str, Any] = {"color": style["color"], "linestyle": "none", **_MARKS[BLEW_UP]}
+        cross["clip_on"] = False
         axes.plot(x[blown], height, transform=axes.get_xaxis_transform(), gid=BLEW_UP, **cross)
 
 
@@ -61,6 +62,8 @@ def legend_with_marks(axes: Axes) -> None:
             plain: dict[str, Any] = {"color": "0.3", "linestyle": "none", "marker": "o"}
             axes.errorbar([], [], label=meaning, **(plain | look))
     legend(axes)
+    if used & _MARKS.keys() and (box := axes.get_legend()):
+        box.set_frame_on(True)  # or its marks would pass for points
 
 
 def study_figures(rows: list[Row], against: str | None = None) -> Iterator[tuple[str, Figure]]:
@@ -97,6 +100,7 @@ def study_figures(rows: list[Row], against: str | None = None) -> Iterator[tuple
             if categories:
                 x = np.array([categories.index(row[against]) for row in members], np.float64)
             draw_line(axes, x, members, name, i, label)
+        axes.locator_params(axis="x", nbins=6)
         if categories:
             axes.set_xticks(range(len(categories)), map(literal, categories))
         axes.set(xlabel=literal(against), ylabel=literal(name.replace("_", " ")))

@@ -1,5 +1,6 @@
 """A study as a Slurm array, each task of which hands one point to the job script of cluster/."""
 
+import os
 import shlex
 import shutil
 import subprocess
@@ -27,7 +28,7 @@ def write_array(study: Study, program: Path, job_script: Path) -> Path:
     points, cluster = study.points(), shlex.quote(str(job_script.parent))
     directives = [
         line
-        for line in job_script.read_text(encoding="utf-8", errors="replace").splitlines()
+        for line in os.fsdecode(job_script.read_bytes()).splitlines()
         if line.startswith("#SBATCH")
     ]
     lines = [
@@ -46,7 +47,7 @@ def write_array(study: Study, program: Path, job_script: Path) -> Path:
     ]
     path = study.folder / "array.sbatch"
     with replacing(path) as partial:
-        partial.write_text("\n".join(lines) + "\n", encoding="utf-8")
+        partial.write_bytes(os.fsencode("\n".join(lines) + "\n"))
     return path
 
 

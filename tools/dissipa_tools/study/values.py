@@ -1,5 +1,6 @@
 """The values that a study gives to one key, from its file or from the command line."""
 
+import os
 import re
 from dataclasses import dataclass
 from itertools import islice, pairwise
@@ -43,7 +44,12 @@ def from_file(entry: Entry, swept: bool, base: Path) -> Assignment:
         # 5,5,5 is a list. In 5,5 and in 5,5 5 the comma may be part of a number.
         doubtful = text.count(",") == 1 or re.search(f"[{BLANKS}]", text) is not None
         values = _split(entry.origin, entry.key, text, doubtful)
-    return _checked(Assignment(entry.key, values, entry.origin), base)
+    return _checked(Assignment(native(entry.key), [*map(native, values)], entry.origin), base)
+
+
+def native(text: str) -> str:
+    """Reaches a path or a command line as UTF-8 in any locale, as dissipa's own text does."""
+    return os.fsdecode(text.encode())
 
 
 def from_option(option: str, text: str, swept: bool) -> Assignment:
