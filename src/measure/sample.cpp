@@ -3,10 +3,11 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <string_view>
+#include <string>
 
 #include "dissipa/detail/measure/flow_drive.hpp"
 #include "dissipa/detail/measure/sums.hpp"
+#include "dissipa/model/term_kinds.hpp"
 
 namespace dissipa {
 namespace {
@@ -98,8 +99,9 @@ bool is_sheared(const Settings& s) { return flow_drive(s).kind == FlowKind::shea
 bool has_parabola(const Settings& s) { return s.output.viscosity && flow_drive(s).gap > 0; }
 
 double potential_energy(const Measured& m) {
-  return (m.sums.pair_energy + m.sums.bond_energy + m.sums.angle_energy + m.sums.external_energy) /
-         m.count;
+  double energy = m.sums.pair_energy;
+  for (const double term : m.sums.term_energy) energy += term;
+  return (energy + m.sums.external_energy) / m.count;
 }
 
 double virial_pressure(const Measured& m) {
@@ -125,50 +127,68 @@ double fluidity(const Measured& m) {
 }
 
 struct Observable {
-  std::string_view name;
+  std::string name;
   bool (*applies)(const Settings&);
   double (*value)(const Measured&);
 };
 
-// Checkpoints hold their statistics in this order.
-constexpr Observable kObservables[] = {
-    {"potential_energy", always, potential_energy},
-    {"pair_energy", always, [](const Measured& m) { return m.sums.pair_energy / m.count; }},
-    {"bond_energy", always, [](const Measured& m) { return m.sums.bond_energy / m.count; }},
-    {"angle_energy", always, [](const Measured& m) { return m.sums.angle_energy / m.count; }},
-    {"kinetic_energy", always,
-     [](const Measured& m) { return trace(m.motion.momentum_flux) / 2 / m.count; }},
-    {"kinetic_temperature", always,
-     [](const Measured& m) { return kinetic_temperature(m.settings, m.motion); }},
-    {"configurational_temperature", always,
-     [](const Measured& m) { return ratio(m.sums.force_squared, m.sums.laplacian); }},
-    {"force_squared", always, [](const Measured& m) { return m.sums.force_squared / m.count; }},
-    {"energy_laplacian", always, [](const Measured& m) { return m.sums.laplacian / m.count; }},
-    {"pressure", always, [](const Measured& m) { return trace(m.pressure) / 3; }},
-    {"virial_pressure", always, virial_pressure},
-    {"pressure_xx", always, [](const Measured& m) { return m.pressure[0]; }},
-    {"pressure_yy", always, [](const Measured& m) { return m.pressure[1]; }},
-    {"pressure_zz", always, [](const Measured& m) { return m.pressure[2]; }},
-    {"pressure_xy", always, [](const Measured& m) { return m.pressure[3]; }},
-    {"pressure_xz", always, [](const Measured& m) { return m.pressure[4]; }},
-    {"pressure_yz", always, [](const Measured& m) { return m.pressure[5]; }},
-    {"momentum_x", always, [](const Measured& m) { return m.motion.momentum[0]; }},
-    {"momentum_y", always, [](const Measured& m) { return m.motion.momentum[1]; }},
-    {"momentum_z", always, [](const Measured& m) { return m.motion.momentum[2]; }},
-    {"external_energy", has_external_potential,
-     [](const Measured& m) { return m.sums.external_energy / m.count; }},
-    {"surface_tension", is_mixture_at_rest, surface_tension},
-    {"stress_xx", has_profiles, [](const Measured& m) { return m.stress[0]; }},
-    {"stress_yy", has_profiles, [](const Measured& m) { return m.stress[1]; }},
-    {"stress_zz", has_profiles, [](const Measured& m) { return m.stress[2]; }},
-    {"stress_xy", has_profiles, [](const Measured& m) { return m.stress[3]; }},
-    {"stress_xz", has_profiles, [](const Measured& m) { return m.stress[4]; }},
-    {"stress_yz", has_profiles, [](const Measured& m) { return m.stress[5]; }},
-    {"flow_speed", is_pushed, flow_speed},
-    {"fluidity", has_parabola, fluidity},
-    {"viscosity", is_sheared,
-     [](const Measured& m) { return m.stress[4] / flow_drive(m.settings).shear_rate; }},
-};
+std::vector<Observable> energies() {
+  std::vector<Observable> list = {
+      {"potential_energy", always, potential_energy},
+      {"pair_energy", always, [](const Measured& m) { return m.sums.pair_energy / m.count; }}};
+  for_each_term_kind([&list](auto kind) {
+    using Kind = decltype(kind);
+    list.push_back({std::string(Kind::name) + "_energy", always,
+                    [](const Measured& m) { return m.sums.term_energy[Kind::index] / m.count; }});
+  });
+  return list;
+}
+
+std::vector<Observable> list_observables() {
+  const std::vector<Observable> others = {
+      {"kinetic_energy", always,
+       [](const Measured& m) { return trace(m.motion.momentum_flux) / 2 / m.count; }},
+      {"kinetic_temperature", always,
+       [](const Measured& m) { return kinetic_temperature(m.settings, m.motion); }},
+      {"configurational_temperature", always,
+       [](const Measured& m) { return ratio(m.sums.force_squared, m.sums.laplacian); }},
+      {"force_squared", always, [](const Measured& m) { return m.sums.force_squared / m.count; }},
+      {"energy_laplacian", always, [](const Measured& m) { return m.sums.laplacian / m.count; }},
+      {"pressure", always, [](const Measured& m) { return trace(m.pressure) / 3; }},
+      {"virial_pressure", always, virial_pressure},
+      {"pressure_xx", always, [](const Measured& m) { return m.pressure[0]; }},
+      {"pressure_yy", always, [](const Measured& m) { return m.pressure[1]; }},
+      {"pressure_zz", always, [](const Measured& m) { return m.pressure[2]; }},
+      {"pressure_xy", always, [](const Measured& m) { return m.pressure[3]; }},
+      {"pressure_xz", always, [](const Measured& m) { return m.pressure[4]; }},
+      {"pressure_yz", always, [](const Measured& m) { return m.pressure[5]; }},
+      {"momentum_x", always, [](const Measured& m) { return m.motion.momentum[0]; }},
+      {"momentum_y", always, [](const Measured& m) { return m.motion.momentum[1]; }},
+      {"momentum_z", always, [](const Measured& m) { return m.motion.momentum[2]; }},
+      {"external_energy", has_external_potential,
+       [](const Measured& m) { return m.sums.external_energy / m.count; }},
+      {"surface_tension", is_mixture_at_rest, surface_tension},
+      {"stress_xx", has_profiles, [](const Measured& m) { return m.stress[0]; }},
+      {"stress_yy", has_profiles, [](const Measured& m) { return m.stress[1]; }},
+      {"stress_zz", has_profiles, [](const Measured& m) { return m.stress[2]; }},
+      {"stress_xy", has_profiles, [](const Measured& m) { return m.stress[3]; }},
+      {"stress_xz", has_profiles, [](const Measured& m) { return m.stress[4]; }},
+      {"stress_yz", has_profiles, [](const Measured& m) { return m.stress[5]; }},
+      {"flow_speed", is_pushed, flow_speed},
+      {"fluidity", has_parabola, fluidity},
+      {"viscosity", is_sheared,
+       [](const Measured& m) { return m.stress[4] / flow_drive(m.settings).shear_rate; }},
+  };
+  std::vector<Observable> list = energies();
+  list.insert(list.end(), others.begin(), others.end());
+  return list;
+}
+
+/// Checkpoints hold their statistics in this order.
+const std::vector<Observable>& observables() {
+  static const std::vector<Observable> list = list_observables();
+  return list;
+}
 
 }  // namespace
 
@@ -187,7 +207,7 @@ double kinetic_temperature(const Settings& settings, const MotionSums& motion) {
 
 std::vector<std::string> observable_names(const Settings& settings) {
   std::vector<std::string> names;
-  for (const Observable& observable : kObservables) {
+  for (const Observable& observable : observables()) {
     if (observable.applies(settings)) names.emplace_back(observable.name);
   }
   return names;
@@ -197,7 +217,7 @@ Sample make_sample(const Settings& settings, const ConfigurationSums& configurat
                    const MotionSums& motion, const std::optional<Tensor>& step_flux) {
   Sample sample;
   const Measured measured = measured_from(settings, configuration, motion, step_flux);
-  for (const Observable& observable : kObservables) {
+  for (const Observable& observable : observables()) {
     if (observable.applies(settings)) sample.values.push_back(observable.value(measured));
   }
   const double slab_volume = settings.model.box.volume() /
