@@ -116,7 +116,7 @@ DAMAGE = {
     "truncated": lambda path: path.write_bytes(path.read_bytes()[:9000]),
     "not written by dissipa": lambda path: h5py.File(path, "w").close(),
     "not 'trajectory'": lambda path: shutil.copy(path.with_name("observables.h5"), path),
-    "newer dissipa-tools": edit(lambda file: file.attrs.modify("dissipa_format", 2)),
+    "newer dissipa-tools": edit(lambda file: file.attrs.modify("dissipa_format", 99)),
     "is damaged": edit(lambda file: file.pop("particles/trajectory/image")),
     "out of order": overwrite("particles/trajectory/position/step", 0),
     "not in the box": overwrite("particles/trajectory/position/value", np.nan),

@@ -81,6 +81,8 @@ def plot(args: Namespace) -> int:
     drawn = list(figures(report))
     if "snapshot" in what:
         drawn.append(("snapshot", snapshot(run, args.frame, args.hide, args.view, args.radius)))
+    if not drawn:
+        raise InputError(f"{run.path} has nothing to draw for {', '.join(what)}")
     if single:
         _save([(output.stem, drawn[0][1])], output.parent, output.suffix[1:])
     else:

@@ -34,6 +34,26 @@ def warn(message: str) -> None:
     warnings.warn(message, AnalysisWarning, stacklevel=3)
 
 
+@contextmanager
+def noting(notes: list[str], folder: Path) -> Iterator[None]:
+    """Adds the warnings of a block to `notes`, less the run's name, and also passes them on."""
+    caught: list[warnings.WarningMessage] = []
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", AnalysisWarning)
+            yield
+    finally:
+        for warning in caught:
+            if warning.category is AnalysisWarning:
+                notes.append(str(warning.message).removeprefix(f"{folder}: "))
+            warnings.warn(warning.message, stacklevel=3)
+
+
+def listed(names: Sequence[str], most: int = 20) -> str:
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
+
+
 def progress(items: Sequence[T], description: str) -> Iterator[T]:
     """Iterates with a bar on a terminal, and silently elsewhere."""
     yield from tqdm(items, desc=description, disable=None, leave=False, delay=0.5)

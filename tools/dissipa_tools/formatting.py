@@ -38,20 +38,29 @@ def _brief(value: float) -> str:
     return f"{value:.4g}" if math.isfinite(value) else "?"
 
 
+def _input_name(report: Report, quantity: str, kind: str) -> str | None:
+    found = report.molecules
+    return found.names.get(kind) if found and quantity in found.sizes else None
+
+
 def write_table(report: Report, out: TextIO) -> None:
     run = report.run
     state = ", not finished" if run.summary.get("finished") is False else ""
+    state = ", blew up" if "blew_up" in run.summary else state
     parts = [f"{run.path}: {run.model.particles} particles, {run.integrator}, dt {run.dt:g}{state}"]
     if report.observables:
         rows = [["observable", "mean(error)", "std", "correlation time", "samples"]]
         for name, s in report.observables.items():
             spread = [_brief(s.std), _brief(s.correlation_time), str(s.samples)]
-            rows.append([name, with_error(s.mean, s.error), *spread])
+            rows.append([name, with_error(s.mean, s.error) + " *" * bool(s.note), *spread])
         parts.append(aligned(rows))
     if report.values:
         rows = [["quantity", "of", "mean(error)"]]
         for name, groups in report.values.items():
-            rows += [[name, group, with_error(v.mean, v.error)] for group, v in groups.items()]
+            for group, v in groups.items():
+                own = _input_name(report, name, group)
+                label = f"{group}: {own}" if own and not group.endswith(f": {own}") else group
+                rows.append([name, label, with_error(v.mean, v.error)])
         parts.append(aligned(rows))
     if d := report.diffusion:
         parts.append(f"diffusion: along {d.axes}, between lags {d.lags[0]:g} and {d.lags[1]:g}")
@@ -61,6 +70,8 @@ def write_table(report: Report, out: TextIO) -> None:
             cells = (with_error(c.mean[i], c.error[i]) for c in curves.groups.values())
             rows.append([f"{x:.6g}", *cells])
         parts.append(f"{name}\n{aligned(rows)}")
+    if notes := dict.fromkeys(note for own in report.notes.values() for note in own):
+        parts.append("\n".join(f"* {note}" for note in notes))
     print("\n\n".join(parts), file=out)
 
 
@@ -74,6 +85,9 @@ def write_json(report: Report, warnings: list[str], out: TextIO) -> None:
         record["observables"] = {name: asdict(s) for name, s in report.observables.items()}
     for name, groups in report.values.items():
         record[name] = {group: asdict(value) for group, value in groups.items()}
+        for group, entry in record[name].items():
+            if own := _input_name(report, name, group):
+                entry["name"] = own
     if d := report.diffusion:
         species = record["diffusion"]
         record["diffusion"] = species.pop(ALL) | {"lags": d.lags, "axes": d.axes}
@@ -81,6 +95,7 @@ def write_json(report: Report, warnings: list[str], out: TextIO) -> None:
     for name, curves in report.curves.items():
         by_group = {group: asdict(curve) for group, curve in curves.groups.items()}
         record[name] = {curves.variable: curves.x, "groups": by_group}
+    record["notes"] = report.notes
     record["warnings"] = warnings
     print(json.dumps(_plain(record), indent=2, allow_nan=False), file=out)
 

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from .analysis import molecules, profiles, structure
+from .analysis import profiles, structure
 from .analysis.diffusion import Diffusion, diffusion
 from .analysis.flow import FlowProfiles, flow_profiles
+from .analysis.molecules import Molecules, measure_molecules
 from .analysis.observables import Statistics, observables
 from .analysis.statistics import Curve, Curves, Estimate
-from .common import InputError, warn
+from .common import InputError, noting, warn
 from .run import Run
 
 ANALYSES = (
@@ -54,6 +55,9 @@ class Report:
     diffusion: Diffusion | None = None
     interface: profiles.Interface | None = None
     flow: FlowProfiles | None = None
+    molecules: Molecules | None = None
+    notes: dict[str, list[str]] = field(default_factory=dict)
+    """The warnings of each analysis."""
 
 
 def make_report(run: Run, analyses: Sequence[str], options: Options) -> Report:
@@ -75,6 +79,14 @@ def add_diffusion_if_possible(report: Report, options: Options) -> None:
 
 
 def _add(report: Report, name: str, options: Options) -> None:
+    notes: list[str] = []
+    with noting(notes, report.run.path):
+        _analyse(report, name, options)
+    if notes:
+        report.notes["diffusion" if name == "msd" else name] = list(dict.fromkeys(notes))
+
+
+def _analyse(report: Report, name: str, options: Options) -> None:
     run = report.run
     match name:
         case "observables":
@@ -99,7 +111,8 @@ def _add(report: Report, name: str, options: Options) -> None:
             report.curves["interface"] = found.profiles
             report.values |= {f"interface_{k}": {found.species: v} for k, v in found.fit.items()}
         case "molecules":
-            report.values |= molecules.molecule_sizes(run, **options.given("frames"))
+            report.molecules = measure_molecules(run, **options.given("frames"))
+            report.values |= report.molecules.sizes
         case "flow":
             flow = report.flow = flow_profiles(run)
             exact = {f"analytic_{k}": Curve(v, np.zeros_like(v)) for k, v in flow.analytic.items()}

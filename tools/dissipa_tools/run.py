@@ -57,6 +57,17 @@ class Run:
     def has_trajectory(self) -> bool:
         return "trajectory" in self._files
 
+    @property
+    def has_background_friction(self) -> bool:
+        """Whether the integrator drags every particle towards rest."""
+        return self.integrator == "gjf"
+
+    @property
+    def conserves_momentum(self) -> bool:
+        model = self.model
+        held = model.has_frozen or model.has_walls or model.trap_k
+        return not (held or self.has_background_friction)
+
     @cached_property
     def summary(self) -> dict[str, Any]:
         """The contents of summary.json; empty if there is none yet."""

@@ -8,7 +8,14 @@ from ..common import Floats, InputError, warn
 from ..files import reading
 from ..model import Model
 from ..run import Run
+from .soundness import check_run
 from .statistics import Curve
+
+OTHER_PROFILE = (
+    "the velocity profile is not that of one uniform Newtonian fluid: the flow is still "
+    "developing, slips, or shears unevenly"
+)
+_LARGEST_MISFIT = 0.05  # of the range of the analytic velocities
 
 
 @dataclass(frozen=True)
@@ -29,6 +36,25 @@ def flow_profiles(run: Run) -> FlowProfiles:
         )
     if run.start:
         warn(f"{run.path}: flow profiles are averages over the whole run, whatever --start says")
+    check_run(run)
+    if run.has_background_friction and any(run.model.wall_velocities or ()):
+        warn(f"{run.path}: {run.integrator} drags the fluid, which the analytic velocity ignores")
+    elif has_other_profile(run):
+        warn(f"{run.path}: {OTHER_PROFILE}")
+    return _read_profiles(run)
+
+
+def has_other_profile(run: Run) -> bool:
+    """Whether the velocities miss the analytic ones by much, and by more than their errors."""
+    found = _read_profiles(run)
+    analytic, measured = found.analytic.get("velocity"), found.measured["velocity"]
+    if analytic is None or len(analytic) < 3 or np.ptp(analytic) == 0:
+        return False
+    excess = np.mean((measured.mean - analytic) ** 2 - 4 * np.nan_to_num(measured.error) ** 2)
+    return not excess <= (_LARGEST_MISFIT * np.ptp(analytic)) ** 2  # an empty slab gives NaN
+
+
+def _read_profiles(run: Run) -> FlowProfiles:
     with reading(run.path / "summary.json"):
         record = run.summary["profiles"]
         z = np.array(record["z"], dtype=np.float64)
@@ -45,7 +71,7 @@ def flow_profiles(run: Run) -> FlowProfiles:
 
     model = run.model
     analytic = {"temperature": np.full_like(z, model.kT)}
-    if not model.has_frozen and not model.trap_k:
+    if not (model.has_frozen or model.trap_k or 2 in model.driven_axes()):
         analytic["density"] = np.full_like(z, model.particles / model.volume)
         if (velocity := stokes_velocity(model, z, viscosity)) is not None:
             analytic["velocity"] = velocity

@@ -8,11 +8,11 @@ import numpy as np
 
 from ..common import Floats, InputError, progress, warn
 from ..run import Run, Series
+from .caveats import caveat
+from .soundness import check_ending, equilibration_warning
 from .statistics import Estimate, estimate, inefficiency, standard_error
 
 _WATCHED = ("potential_energy", "kinetic_temperature", "surface_tension", "flow_speed")
-_DRIFT_LIMIT = 4.5  # standard errors
-_FEWEST_SAMPLES_TO_JUDGE = 40
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,8 @@ class Statistics(Estimate):
     """Integrated. Half the sampling interval means that samples are independent."""
     last: float
     samples: int
+    note: str | None = None
+    """Why, in this run, it may not mean what its name says."""
 
 
 def series_statistics(series: Series) -> Statistics:
@@ -56,39 +58,8 @@ def ratio_of_means(numerator: Floats, denominator: Floats) -> Estimate:
     return Estimate(ratio, estimate((top - ratio * bottom) / bottom.mean()).error)
 
 
-def equilibration_warning(name: str, series: Series) -> str | None:
-    """Compares the first tenth with the second half, whose fluctuations set the scale (Geweke)."""
-    defined = np.isfinite(series.value)
-    time, values = series.time[defined], series.value[defined]
-    if len(values) < _FEWEST_SAMPLES_TO_JUDGE:
-        return None
-    early, late = values[: len(values) // 10], values[len(values) // 2 :]
-    # A drift that is still going on must not pass for fluctuation.
-    ramp = np.linspace(-1, 1, len(late))
-    trend = ramp * (ramp @ (late - late[0])) / (ramp @ ramp)
-    late_error = float(standard_error(late - trend))
-    shift = float(np.mean(early - late[0]) - np.mean(late - late[0]))
-    if abs(shift) > _DRIFT_LIMIT * late_error * math.sqrt(1 + len(late) / len(early)):
-        return (
-            f"{name} has not equilibrated: its first tenth differs from its second half by "
-            f"{shift:.3g}; try --start {time[_settled_from(values)]:g}"
-        )
-    if np.isnan(inefficiency(values)):
-        return f"{name} has not equilibrated, or changes too slowly for so short a run to tell"
-    return None
-
-
-def _settled_from(values: Floats) -> int:
-    """Twice the cut that minimises the naive error of what is left (the MSER rule)."""
-    backwards = (values - values[-1])[::-1]
-    counts = np.arange(1, len(values) + 1)
-    variance = np.cumsum(backwards**2) / counts - (np.cumsum(backwards) / counts) ** 2
-    half = len(values) // 2
-    return min(2 * int(np.argmin((variance / counts)[::-1][:half])) + 1, half)
-
-
 def observables(run: Run, names: Iterable[str] | None = None) -> dict[str, Statistics]:
-    """Statistics of the named observables, or of all. Warns if the run has not equilibrated."""
+    """Statistics of the named observables, or of all. Warns where an assumption fails."""
     known = available(run)
     results = {}
     for name in progress(known if names is None else list(names), "observables"):
@@ -105,9 +76,12 @@ def observables(run: Run, names: Iterable[str] | None = None) -> dict[str, Stati
             parts = (run.series(part).value for part in ("force_squared", "energy_laplacian"))
             ratio = ratio_of_means(*parts)
             found = replace(found, mean=ratio.mean, error=ratio.error)
-        results[name] = found
+        results[name] = replace(found, note=(note := caveat(run, name)))
+        if note:
+            warn(f"{run.path}: {name}: {note}")
         if name in _WATCHED and (message := equilibration_warning(name, series)):
             warn(f"{run.path}: {message}")
+    check_ending(run)
     return results
 
 

@@ -1,15 +1,18 @@
 """The radial distribution function and the static structure factor, by pair of species."""
 
-from itertools import combinations_with_replacement
+from itertools import chain, combinations_with_replacement
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from ..common import ALL, Floats, InputError, Integers
+from ..common import ALL, Floats, InputError, Integers, warn
 from ..model import Model
 from ..run import Run
 from ..trajectory import Frame
+from .geometry import Arrangement, plentiful_species
+from .groups import MOST_PAIRED_SPECIES, Groups, check_size, species_groups
+from .soundness import check_run
 from .statistics import BlockMeans, Curve, Curves
 
 DEFAULT_FRAMES = 200
@@ -17,13 +20,32 @@ _PAIRS_AT_ONCE = 1 << 20
 _WAVES_AT_ONCE = 1 << 20
 _DEFAULT_HIGHEST_ORDER = 24
 _MOST_WAVE_VECTORS = 1 << 24
+_MOST_MODES = 1 << 26  # wave vectors x species
 
 
-def _group_pairs(model: Model) -> dict[str, tuple[list[int], list[int]]]:
-    groups = model.groups()
-    everything = groups.pop(ALL)
-    pairs = combinations_with_replacement(groups, 2)
-    return {ALL: (everything, everything)} | {f"{a}-{b}": (groups[a], groups[b]) for a, b in pairs}
+def _group_pairs(groups: Groups) -> dict[str, tuple[list[int], list[int]]]:
+    slots = dict(groups.slots)
+    everything = slots.pop(ALL)
+    pairs = combinations_with_replacement(slots, 2)
+    return {ALL: (everything, everything)} | {f"{a}-{b}": (slots[a], slots[b]) for a, b in pairs}
+
+
+def _check_fluid(run: Run, function: str) -> None:
+    check_run(run)
+    if run.model.driven_axes():
+        warn(f"{run.path}: {function} is an average over directions, which flow makes unequal")
+    if run.model.has_frozen:
+        warn(f"{run.path}: {function} of '{ALL}' includes the frozen beads")
+
+
+def _check_even(run: Run) -> None:
+    with run.trajectory() as trajectory:
+        uneven = filter(Arrangement(trajectory).is_uneven, plentiful_species(run.model))
+        if names := [run.model.species[i].name for i in uneven]:
+            warn(
+                f"{run.path}: g(r) is relative to the box's mean density, so it need not tend to 1 "
+                f"for what is spread unevenly: {', '.join(names)}"
+            )
 
 
 def radial_distribution(
@@ -36,32 +58,36 @@ def radial_distribution(
     if r_max > reach:
         raise InputError(f"--r-max {r_max:g} is too far: this box allows {reach:.4g}")
 
-    edges = np.linspace(0, r_max, bins + 1)
-    shells = 4 / 3 * np.pi * np.diff(edges**3)
-    if model.has_walls:  # on average, the part r / 2H of a shell lies beyond a wall
-        shells -= np.pi / (2 * model.box[2]) * np.diff(edges**4)
-    counts = np.array([s.count for s in model.species], dtype=np.float64)
+    groups = species_groups(run, MOST_PAIRED_SPECIES)
+    counts = groups.counts
     possible = np.outer(counts, counts) - np.diag(counts)
-    pairs = {name: np.ix_(*members) for name, members in _group_pairs(model).items()}
+    pairs = {name: np.ix_(*members) for name, members in _group_pairs(groups).items()}
     pairs = {name: block for name, block in pairs.items() if possible[block].sum()}
     if not pairs:
         raise InputError(f"{run.path}: g(r) needs two particles or more")
 
     with run.trajectory() as trajectory:
         indices = trajectory.spread(frames)
-        means = BlockMeans(len(indices))
+        check_size(bins, len(pairs), min(len(indices), BlockMeans.MOST_BLOCKS))
+        edges = np.linspace(0, r_max, bins + 1)
+        shells = 4 / 3 * np.pi * np.diff(edges**3)
+        if model.has_walls:  # on average, the part r / 2H of a shell lies beyond a wall
+            shells -= np.pi / (2 * model.box[2]) * np.diff(edges**4)
+        means, slot = BlockMeans(len(indices)), groups.slot_of[trajectory.species]
         for frame in trajectory.frames(indices, "g(r)"):
-            found = _count_pairs(frame, model, trajectory.species, r_max, bins)
+            found = _count_pairs(frame, model, slot, len(counts), r_max, bins)
             fractions = [found[p].sum(axis=(0, 1)) / possible[p].sum() for p in pairs.values()]
             means.add(np.array(fractions) * model.volume / shells)
+    _check_fluid(run, "g(r)")
+    _check_even(run)
     return Curves("r", (edges[1:] + edges[:-1]) / 2, means.curves(list(pairs)))
 
 
 def _count_pairs(
-    frame: Frame, model: Model, species: Integers, r_max: float, bins: int
+    frame: Frame, model: Model, species: Integers, kinds: int, r_max: float, bins: int
 ) -> Integers:
     """Ordered pairs, [species][species][bin]."""
-    position, kinds, height = frame.position, len(model.species), model.box[2]
+    position, height = frame.position, model.box[2]
     # The trees are periodic along x and y. Along z, where images may have slid, copies stand in.
     owners, points = [np.arange(len(position))], [position]
     if not model.has_walls:
@@ -98,24 +124,26 @@ def structure_factor(
     model = run.model
     finest = 2 * np.pi * _DEFAULT_HIGHEST_ORDER / model.volume ** (1 / 3)
     k_max = k_max or min(15 / model.cutoff, finest)
-    if (k_max / np.pi) ** 3 * model.volume / 2 > _MOST_WAVE_VECTORS:
+    groups = species_groups(run, MOST_PAIRED_SPECIES)
+    pairs, counts = _group_pairs(groups), groups.counts
+    vectors = np.prod(k_max / np.pi * model.box + 1) / 2
+    if vectors > min(_MOST_WAVE_VECTORS, _MOST_MODES / len(counts)):
         raise InputError(f"--k-max {k_max:g} takes too many wave vectors in a box of this size")
-    pairs = _group_pairs(model)
-    counts = np.array([s.count for s in model.species], dtype=np.float64)
 
     with run.trajectory() as trajectory:
         indices = trajectory.spread(frames)
-        means = BlockMeans(len(indices))
+        check_size(bins, len(pairs), min(len(indices), BlockMeans.MOST_BLOCKS))
+        means, slot = BlockMeans(len(indices)), groups.slot_of[trajectory.species]
         for frame in trajectory.frames(indices, "S(k)"):
-            k, modes = _density_modes(frame.in_cell(), model, trajectory.species, k_max)
-            rows = [k] + [
+            k, modes = _density_modes(frame.in_cell(), model, slot, len(counts), k_max)
+            rows = (
                 (modes[a].sum(axis=0) * modes[b].sum(axis=0).conj()).real
                 / np.sqrt(counts[a].sum() * counts[b].sum())
                 for a, b in pairs.values()
-            ]
+            )
             shell = (k * (bins / k_max)).astype(np.int64).clip(max=bins - 1)
             with np.errstate(invalid="ignore"):  # shells without a wave vector are dropped below
-                sums = np.array([np.bincount(shell, row, bins) for row in rows])
+                sums = np.array([np.bincount(shell, row, bins) for row in chain([k], rows)])
                 means.add(sums / np.bincount(shell, minlength=bins))
 
     curves = means.curves(["", *pairs])
@@ -123,13 +151,14 @@ def structure_factor(
     filled = np.isfinite(k)
     if not filled.any():
         raise InputError(f"--k-max {k_max:g} is below the smallest wave vector of the box")
+    _check_fluid(run, "S(k)")
     return Curves(
         "k", k[filled], {name: Curve(c.mean[filled], c.error[filled]) for name, c in curves.items()}
     )
 
 
 def _density_modes(
-    frame: Frame, model: Model, species: Integers, k_max: float
+    frame: Frame, model: Model, species: Integers, kinds: int, k_max: float
 ) -> tuple[Floats, NDArray[np.complex128]]:
     """|k|, and rho(k) [species][k], for one of each pair of opposite wave vectors below k_max."""
     nx, ny, nz = (np.linalg.norm(frame.edges, axis=1) * k_max / (2 * np.pi)).astype(int).tolist()
@@ -142,7 +171,7 @@ def _density_modes(
 
     # exp(i k.r) is a product of three factors, which turns the sum into a product of matrices.
     phases = 2 * np.pi * frame.position @ inverse
-    modes = np.zeros((len(model.species), np.count_nonzero(wanted)), dtype=np.complex128)
+    modes = np.zeros((kinds, np.count_nonzero(wanted)), dtype=np.complex128)
     batch = max(_WAVES_AT_ONCE // (len(orders[0]) * len(orders[1])), 1)
     for kind, mode in enumerate(modes):
         own = phases[species == kind]

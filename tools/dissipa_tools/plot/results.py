@@ -1,22 +1,25 @@
 """A figure for each analysis."""
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import NullLocator
 
 from ..analysis.diffusion import Diffusion
 from ..analysis.flow import FlowProfiles
+from ..analysis.molecules import QUANTITIES, Molecules
 from ..analysis.observables import Statistics
 from ..analysis.profiles import Interface
-from ..analysis.statistics import Curve, Curves, Estimate
+from ..analysis.statistics import Curve, Curves
 from ..common import ALL, Floats
 from ..formatting import with_error
 from ..report import Report
 from ..run import Run
-from .style import colour, legend, line_style, literal, panels
+from .style import add_notes, brief, colour, legend, line_style, literal, panels, separate_labels
 
 _LABELS = {
     "rdf": ("distance $r$", "$g(r)$"),
@@ -24,47 +27,69 @@ _LABELS = {
     "density": (None, "number density"),
 }
 _MOST_POINTS = 1500
+_MOST_CURVES = 32
 
 
 def figures(report: Report) -> Iterator[tuple[str, Figure]]:
+    for name, figure, curves in _drawn(report):
+        notes = list(report.notes.get(name, ()))
+        if len(curves) > _MOST_CURVES:
+            notes.append(f"only the first {_MOST_CURVES} of {len(curves)} results are drawn")
+        if any(np.isnan(curve.error).all() for curve in curves):
+            notes.append("a point with no error bar has too few independent samples for one")
+        add_notes(figure, notes)
+        yield name, figure
+
+
+def _drawn(report: Report) -> Iterator[tuple[str, Figure, list[Curve]]]:
+    """Each figure, with its analysis and the results that it is to show."""
     if report.observables:
-        yield "observables", time_series(report.run, report.observables)
-    if report.diffusion:
-        yield "diffusion", displacement(report.diffusion)
+        yield "observables", time_series(report.run, report.observables), []
+    if d := report.diffusion:
+        yield "diffusion", displacement(d), list(d.msd.groups.values())
     for name, (x_label, y_label) in _LABELS.items():
-        if name in report.curves:
-            yield name.replace("_", "-"), functions(report.curves[name], x_label, y_label)
-    if report.interface:
-        yield "interface", interface(report.interface)
-    if "radius_of_gyration" in report.values:
-        yield "molecules", molecule_sizes(report.values)
+        if curves := report.curves.get(name):
+            figure = functions(curves, x_label, y_label)
+            yield name.replace("_", "-"), figure, list(curves.groups.values())
+    if found := report.interface:
+        yield "interface", interface(found), list(found.profiles.groups.values())
+    if report.molecules and report.molecules.sizes:
+        sizes = report.molecules.sizes[QUANTITIES[0]].values()
+        points = [Curve(np.array(size.mean), np.array(size.error)) for size in sizes]
+        yield "molecules", molecule_sizes(report.molecules), points
     if report.flow:
-        yield "flow", flow(report.flow)
+        yield "flow", flow(report.flow), list(report.flow.measured.values())
 
 
 def _points(axes: Axes, x: Floats, curve: Curve, index: int, label: str, **style: Any) -> None:
     options = line_style(index)
     options.update({"markersize": 2.5, "capsize": 0, "elinewidth": 0.8}, **style)
-    axes.errorbar(x, curve.mean, curve.error, label=literal(label), **options)
+    axes.errorbar(x, curve.mean, curve.error, label=label, **options)
 
 
 def _groups(curves: Curves) -> Iterator[tuple[int, str, Curve]]:
     """In a mixture "all" is grey, so that species have the colours of the snapshot."""
     first = -1 if len(curves.groups) > 1 else 0
-    return ((i, name, curve) for i, (name, curve) in enumerate(curves.groups.items(), first))
+    shown = islice(curves.groups.items(), _MOST_CURVES)
+    return ((i, name, curve) for i, (name, curve) in enumerate(shown, first))
 
 
 def functions(curves: Curves, x_label: str | None, y_label: str) -> Figure:
     figure, (axes,) = panels()
+    _draw_functions(axes, curves, x_label, y_label)
+    legend(axes)
+    return figure
+
+
+def _draw_functions(axes: Axes, curves: Curves, x_label: str | None, y_label: str) -> None:
     for i, name, curve in _groups(curves):
-        _points(axes, curves.x, curve, i, name if len(curves.groups) > 1 else "", linestyle="-")
+        label = brief(name) if len(curves.groups) > 1 else ""
+        _points(axes, curves.x, curve, i, label, linestyle="-")
     axes.set(xlabel=x_label or f"${curves.variable}$", ylabel=y_label)
     everything = np.abs([curve.mean for curve in curves.groups.values()])
     if y_label == _LABELS["structure_factor"][1] and everything.max() > 20:
         axes.set_yscale("symlog", linthresh=1)  # or one Bragg peak would flatten the rest
     axes.set_ylim(bottom=min(axes.get_ylim()[0], 0))
-    legend(axes)
-    return figure
 
 
 def time_series(run: Run, statistics: dict[str, Statistics]) -> Figure:
@@ -96,15 +121,20 @@ def displacement(result: Diffusion) -> Figure:
     lag, twice_axes = result.msd.x, 2 * len(result.axes)
     for i, name, curve in _groups(result.msd):
         d = result.coefficients[name]
-        _points(left, lag, curve, i, name if len(result.coefficients) > 1 else "")
+        _points(left, lag, curve, i, brief(name) if 1 < len(result.coefficients) <= 6 else "")
         ratio = Curve(curve.mean / (twice_axes * lag), curve.error / (twice_axes * lag))
-        _points(right, lag, ratio, i, f"{name}: D = {with_error(d.mean, d.error)}")
+        _points(right, lag, ratio, i, f"{brief(name)}: D = {with_error(d.mean, d.error)}")
         right.axhline(d.mean, color=colour(i), linewidth=0.6)
     right.axvspan(*result.lags, color="0.92", zorder=0, label="lags of the slope")
     left.set(xlabel="lag $t$", ylabel=f"mean squared displacement ({result.axes})", xscale="log")
     if all((curve.mean > 0).any() for curve in result.msd.groups.values()):
         left.set_yscale("log")
     right.set(xlabel="lag $t$", ylabel=f"mean squared displacement / {twice_axes}$t$")
+    # The axes share these ticks. A logarithmic axis's own crowd where it spans less than a decade.
+    doublings = int(np.log2(lag[-1] / lag[0]) + 1e-9)
+    ticks = lag[0] * 2.0 ** np.arange(0, doublings + 1, doublings // 6 + 1)
+    left.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
+    left.xaxis.set_minor_locator(NullLocator())
     legend(left)
     legend(right)
     return figure
@@ -112,29 +142,32 @@ def displacement(result: Diffusion) -> Figure:
 
 def interface(result: Interface) -> Figure:
     axis = result.profiles.variable
-    x_label = f"${axis}$ from the middle of {literal(result.species)}"
-    figure = functions(result.profiles, x_label, "number density")
-    width = result.fit["width"]
-    label = f"tanh, width {with_error(width.mean, width.error)}"
-    axes = figure.axes[0]
-    axes.plot(result.profiles.x, result.fitted, "k--", linewidth=1, label=label, zorder=5)
-    axes.set_ylim(top=1.35 * result.profiles.groups[ALL].mean.max())
-    axes.legend(frameon=False, fontsize="small", ncols=4, loc="upper center", columnspacing=1)
+    figure, (axes,) = panels()
+    x_label = f"{axis} from the middle of {brief(result.species, 20)}"
+    _draw_functions(axes, result.profiles, x_label, "number density")
+    if np.isfinite((width := result.fit["width"]).mean):
+        label = f"tanh, width {with_error(width.mean, width.error)}"
+        axes.plot(result.profiles.x, result.fitted, "k--", linewidth=1, label=label, zorder=5)
+    axes.set_ylim(top=1.6 * result.profiles.groups[ALL].mean.max())
+    legend(axes)
     return figure
 
 
-def molecule_sizes(values: dict[str, dict[str, Estimate]]) -> Figure:
+def molecule_sizes(found: Molecules) -> Figure:
     figure, (axes,) = panels()
-    kinds = list(values["radius_of_gyration"])
-    for i, name in enumerate(("radius_of_gyration", "end_to_end_distance", "bond_length")):
-        if sizes := values.get(name):
-            curve = Curve(*np.array([(size.mean, size.error) for size in sizes.values()]).T)
-            x = np.array([kinds.index(kind) for kind in sizes], dtype=np.float64)
-            _points(axes, x, curve, i, name.replace("_", " "), linestyle="", markersize=5)
-    axes.set_xticks(range(len(kinds)), map(literal, kinds), rotation=90 * (len(kinds) > 4))
+    kinds = [kind for kind in found.sizes[QUANTITIES[0]] if kind not in found.pooled][:_MOST_CURVES]
+    for i, name in enumerate(QUANTITIES):
+        sizes = found.sizes.get(name, {})
+        if rows := [(x, sizes[k].mean, sizes[k].error) for x, k in enumerate(kinds) if k in sizes]:
+            x, mean, error = np.array(rows).T
+            _points(
+                axes, x, Curve(mean, error), i, name.replace("_", " "), linestyle="", markersize=5
+            )
+    axes.set_xticks(range(len(kinds)), [brief(found.names.get(kind, kind)) for kind in kinds])
     axes.set(xlabel="molecule", ylabel="root mean square", xlim=(-0.5, len(kinds) - 0.5))
     axes.set_ylim(0, 1.4 * axes.get_ylim()[1])
     legend(axes)
+    separate_labels(figure)
     return figure
 
 

@@ -9,14 +9,16 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from scipy.ndimage import gaussian_filter
 
+from ..analysis.soundness import check_ending
 from ..bonds import nearest_images
-from ..common import Floats, InputError, Integers, progress
+from ..common import Floats, InputError, Integers, listed, noting, progress
 from ..run import Run
-from .style import colour, literal
+from .style import add_notes, brief, colour
 
 _PIXELS = 1300
 _LIGHT = np.array([-0.35, 0.5, 0.79])
 _PIXELS_AT_ONCE = 1 << 20
+_MOST_NAMES = 24
 
 
 def snapshot(
@@ -31,7 +33,10 @@ def snapshot(
     names = [s.name for s in model.species]
     for name in hide:
         if name not in names:
-            raise InputError(f"--hide {name}: the run has {', '.join(names)}")
+            raise InputError(f"--hide {name}: the run has {listed(names)}")
+    size = float(model.box.max())
+    if radius and not size / 1e4 <= radius <= size / 2:
+        raise InputError(f"--radius {radius:g}: this box allows {size / 1e4:g} to {size / 2:g}")
     shown = [i for i, s in enumerate(model.species) if s.count and s.name not in hide]
     with run.configurations() as trajectory:
         state, species, bonds = trajectory[frame], trajectory.species, trajectory.bonds
@@ -53,15 +58,33 @@ def snapshot(
 
     image = canvas.shade(np.array([*(to_rgb(colour(i)) for i in range(len(names))), (0.2,) * 3]))
     width, height = np.array(image.shape[1::-1]) * 4.2 / _PIXELS
-    figure = Figure(figsize=(max(width, 2.5), height + 0.45), layout="constrained")
+    figure = Figure(figsize=(max(width, 2.5), height + 0.15), layout="constrained")
     axes = figure.add_subplot()
     axes.imshow(image, origin="lower")
     axes.set_axis_off()
-    if len(model.groups()) > 1 and shown:
-        dots = [Line2D([], [], color=colour(i), marker="o", linestyle="") for i in shown]
-        labels = [literal(names[i]) for i in shown]
-        figure.legend(dots, labels, loc="outside lower center", ncols=6, frameon=False)
+    notes: list[str] = []
+    with noting(notes, run.path):
+        check_ending(run)
+    if len(shown) > _MOST_NAMES:
+        notes.append(f"{len(shown)} species are too many to name")
+    elif len(model.groups()) > 1 and shown:
+        _name_species(figure, {i: brief(names[i], 20) for i in shown})
+    add_notes(figure, notes)
     return figure
+
+
+def _name_species(figure: Figure, labels: dict[int, str]) -> None:
+    """In as many columns as the figure has room for."""
+    dots = [Line2D([], [], color=colour(i), marker="o", linestyle="") for i in labels]
+    for columns in range(6, 0, -1):
+        legend = figure.legend(
+            dots, list(labels.values()), loc="outside lower center", ncols=columns, frameon=False
+        )
+        width, height = np.divide(legend.get_window_extent().size, figure.dpi)
+        if width <= figure.get_figwidth() or columns == 1:
+            break
+        legend.remove()
+    figure.set_size_inches(max(figure.get_figwidth(), width + 0.1), figure.get_figheight() + height)
 
 
 class _Canvas:
@@ -109,7 +132,7 @@ class _Canvas:
         """As rows of spheres, close enough to look smooth."""
         spans = ends - starts
         lengths = np.linalg.norm(spans, axis=1, keepdims=True).clip(min=1e-12)
-        counts = (2 * lengths[:, 0] / radius).astype(np.int64) + 1
+        counts = (2 * lengths[:, 0] / max(radius, 1 / self.scale)).astype(np.int64) + 1
         rod = np.repeat(np.arange(len(counts)), counts)
         along = (np.cumsum(counts)[rod] - np.arange(len(rod))) / counts[rod]
         centres = starts[rod] + along[:, None] * spans[rod]
