@@ -12,7 +12,7 @@ class VectorEngine final : public Engine {
   VectorEngine(std::unique_ptr<PairForces> pair_forces, const Settings& settings,
                Configuration configuration, bool resumed, const Topology& topology,
                const Communicator& comm)
-      : domain_(settings, std::move(configuration), topology, comm),
+      : domain_(settings, std::move(configuration), topology, fields_in_use(settings), comm),
         forces_(domain_, std::move(pair_forces)),
         stepper_(make_stepper(domain_, forces_)),
         measurer_(domain_, forces_),
@@ -32,7 +32,8 @@ class VectorEngine final : public Engine {
 
   void step(bool before_sample) override {
     const InPhase timed(domain_.clock, Phase::particles);
-    domain_.stress = {before_sample && measures_stress_, {}, {}};
+    domain_.stress = {};
+    domain_.stress.is_open = before_sample && measures_stress_;
     ++domain_.global.step;
     stepper_->step();
     if (Health::is_due(domain_.global.step)) {
@@ -62,7 +63,7 @@ class VectorEngine final : public Engine {
   GlobalState global() const override { return domain_.global; }
   std::size_t local_count() const override { return domain_.count(); }
   void copy_particles(std::size_t first, std::size_t count, Particle* out) const override {
-    domain_.copy_particles(first, count, out);
+    domain_.particles.copy_to(out, first, count);
   }
 
  private:

@@ -6,11 +6,11 @@ DISSIPA_KERNELS_BEGIN
 
 namespace {
 
-Tally sum_squared_forces(const Domain& domain, const Word4* impulses, float scale) {
-  const Bodies bodies = domain.bodies();
+Tally sum_squared_forces(const Domain& domain, Span<const Word4> impulses, float scale) {
+  const ParticleView particles = domain.view();
   return sum_over(
       "squared forces", domain.count(), KOKKOS_LAMBDA(Index i, Tally & tally) {
-        const Float4 impulse = to_real(impulses[i] & bodies.constants(i).mobile);
+        const Float4 impulse = to_real(impulses[i] & particles.constants(i).mobile);
         tally.add(Tally::force_squared, nearest_integer(dot(impulse, impulse) * scale));
       });
 }
@@ -29,7 +29,7 @@ ForceField::ForceField(Domain& domain, std::unique_ptr<PairForces> pair_forces)
       pair_forces_(std::move(pair_forces)),
       tables_(domain),
       added_(domain, tables_),
-      bonded_(domain.bond_graph() != nullptr ? std::make_unique<BondedForces>(domain) : nullptr),
+      bonded_(domain.bonds.graph() != nullptr ? std::make_unique<BondedForces>(domain) : nullptr),
       external_(domain),
       pair_scales_(choose_pair_scales(domain.model())) {}
 
@@ -38,66 +38,72 @@ float ForceField::noise_amplitude() const {
                             domain_.global.momentum_unit);
 }
 
-Friction ForceField::friction(const Float4* velocities, double duration) const {
+Friction ForceField::friction(Span<const Float4> velocities, double duration) const {
   return {velocities, static_cast<float>(-duration / domain_.global.momentum_unit),
-          domain_.image_velocity()};
+          domain_.boundaries.image_velocity()};
 }
 
-const Word4* ForceField::bonded_impulses() {
+Span<const Word4> ForceField::bonded_impulses() {
   if (!domain_.stress.is_open) return bonded_->evaluate();
   TermTallies tallies;
-  const Word4* impulses = bonded_->measure(tallies);
+  Span<const Word4> impulses = bonded_->measure(tallies);
   for (const Tally& tally : tallies) domain_.stress.moves += tally;
   return impulses;
 }
 
-void ForceField::first_pass(Word4* sums, Extra extra, std::int64_t step, float noise_share,
-                            Float4* velocities) {
+void ForceField::first_pass(Span<Word4> sums, Extra extra, std::int64_t step, float noise_share,
+                            Span<Float4> velocities) {
   external_.start_sums(bonded_ ? bonded_impulses() : nullptr, sums);
   const PairGeometry geometry{tables_.current(), domain_.particles.sites.data(),
                               Noise(domain_.model().seed, Stream::pair_noise, step),
                               noise_amplitude()};
   const FirstPass pass{geometry, extra, domain_.half_step_in_units(), noise_share,
                        friction(velocities, domain_.settings().scheme.dt / 2)};
-  pair_forces_->first_pass(domain_, pass, Shared::velocities(velocities), sums);
+  pair_forces_->first_pass(domain_, pass, GhostRecords::velocities(velocities), sums);
   added_.add(sums);
 }
 
-void ForceField::conservative(Word4* sums) { first_pass(sums, Extra::nothing, 0, 0, nullptr); }
-
-void ForceField::conservative_and_noise(Word4* sums, std::int64_t step, float share) {
-  first_pass(sums, Extra::kept_noise, step, share, nullptr);
+void ForceField::conservative(Span<Word4> sums) {
+  first_pass(sums, Extra::nothing, /*step=*/0, /*noise_share=*/0, /*velocities=*/{});
 }
 
-void ForceField::total(Word4* sums, std::int64_t step, Float4* velocities) {
-  first_pass(sums, Extra::noise_and_friction, step, 0.5F, velocities);
+void ForceField::conservative_and_noise(Span<Word4> sums, std::int64_t step, float noise_share) {
+  first_pass(sums, Extra::kept_noise, step, noise_share, /*velocities=*/{});
 }
 
-void ForceField::add_noise(Word4* sums, std::int64_t step, Word4* sites, std::int64_t half_steps) {
+void ForceField::total(Span<Word4> sums, std::int64_t step, Span<Float4> velocities) {
+  first_pass(sums, Extra::noise_and_friction, step, /*noise_share=*/0.5F, velocities);
+}
+
+void ForceField::add_noise(Span<Word4> sums, std::int64_t step, Span<Word4> sites,
+                           std::int64_t half_steps) {
   const RandomForce term{{tables_.current(), sites,
                           Noise(domain_.model().seed, Stream::pair_noise, step),
                           noise_amplitude()}};
   const bool has_ghosts_already = sites == domain_.particles.sites.data();
   domain_.add_pair_impulses(
       Phase::noise, sums, term,
-      has_ghosts_already ? Shared{} : Shared::positions(sites, domain_.shear_offset(half_steps)),
-      1);
+      has_ghosts_already
+          ? GhostRecords{}
+          : GhostRecords::positions(sites, domain_.boundaries.shear_offset(half_steps)),
+      kAppliedOnce);
 }
 
-void ForceField::add_friction(Word4* sums, Float4* velocities, double duration, int uses) {
+void ForceField::add_friction(Span<Word4> sums, Span<Float4> velocities, double duration,
+                              int times_applied) {
   domain_.add_pair_impulses(Phase::friction, sums, friction(velocities, duration),
-                            Shared::velocities(velocities), uses);
+                            GhostRecords::velocities(velocities), times_applied);
 }
 
-void ForceField::add_friction_of_change(Word4* sums, Float4* changes, double duration) {
+void ForceField::add_friction_of_change(Span<Word4> sums, Span<Float4> changes, double duration) {
   domain_.add_pair_impulses(Phase::friction, sums, friction(changes, duration),
-                            Shared::plain(changes), 1);
+                            GhostRecords::plain(changes.as<Word4>()), kAppliedOnce);
 }
 
 ConfigurationTally ForceField::measure() {
   ConfigurationTally tally;
   tally.pair_scales = pair_scales_;
-  Word4* sums = domain_.field(measured_);
+  Span<Word4> sums = domain_.field(measured_);
   tally.external =
       external_.start_measured_sums(bonded_ ? bonded_->measure(tally.terms) : nullptr, sums);
   tally.pairs = pair_forces_->measure(domain_, tables_.current(), domain_.half_step_in_units(),

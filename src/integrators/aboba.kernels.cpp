@@ -23,17 +23,17 @@ class Aboba final : public Stepper {
     coast(Duration::half_step);
     domain.rebuild();
 
-    const Bodies bodies = domain.bodies();
+    const ParticleView particles = domain.view();
     const Field<Word4> impulse = domain.field(impulse_);
     const Field<Float4> v = domain.field(velocity_);
-    forces.conservative_and_noise(impulse, domain.step() + 1, 0.25F);
+    forces.conservative_and_noise(impulse, domain.step() + 1, /*noise_share=*/0.25F);
     domain.for_each_group(
         "velocity for friction", KOKKOS_LAMBDA(Group i) {
-          v[i] = bodies.velocity(i) + bodies.per_mass(i, impulse[i]);
+          v[i] = particles.velocity(i) + particles.per_mass(i, impulse[i]);
           impulse[i] = impulse[i] + impulse[i];  // f^C dt + xi/2
         });
     domain.add_pair_impulses(Phase::friction, impulse, FrictionAndHalfNoise{forces.friction(v, dt)},
-                             Shared::velocities(v), 1);
+                             GhostRecords::velocities(v), kAppliedOnce);
 
     kick_and_drift(impulse, Duration::half_step);
   }

@@ -22,7 +22,7 @@ class DpdDe final : public Stepper {
   }
 
   void advance_positions() {
-    const Bodies bodies = domain.bodies();
+    const ParticleView particles = domain.view();
     const float half_dt = dt / 2;
     const std::int64_t now = domain.half_steps();
     const Field<Float4> v = domain.field(velocity_);
@@ -32,13 +32,13 @@ class DpdDe final : public Stepper {
 
     // s = r + v dt/2 + (f^C + f^D(r, v)) dt^2/4m
     const Field<Word4> friction = domain.zeroed(friction_);
-    forces.add_friction(friction, v, dt, 0);
+    forces.add_friction(friction, v, dt, kOnlyForTrial);
     domain.for_each_group(
         "midpoints", KOKKOS_LAMBDA(Group i) {
-          const Float4s half_c = bodies.per_mass(i, impulse[i]) * 0.5F;
+          const Float4s half_c = particles.per_mass(i, impulse[i]) * 0.5F;
           const Float4s base = v[i] + half_c;
-          midpoint[i] = bodies.displaced(
-              i, (base + half_c + bodies.per_mass(i, friction[i]) * 0.5F) * half_dt);
+          midpoint[i] = particles.displaced(
+              i, (base + half_c + particles.per_mass(i, friction[i]) * 0.5F) * half_dt);
           v[i] = base;  // v + C/2m, so that adding (C + R + D)/2m gives each velocity below
         });
 
@@ -51,32 +51,32 @@ class DpdDe final : public Stepper {
 
     // u = v + (f^C + f^D(r, v) + f^R) dt/2m
     const auto half_step_velocity = KOKKOS_LAMBDA(Group i) {
-      trial[i] = v[i] + bodies.per_mass(i, impulse[i] + friction[i]) * 0.5F;
+      trial[i] = v[i] + particles.per_mass(i, impulse[i] + friction[i]) * 0.5F;
       friction[i] = Word4s{};
     };
     domain.for_each_group("u", half_step_velocity);
 
     // w = (r' - r)/dt = v + (f^C + f^D(s, u) + f^R) dt/2m
-    forces.add_friction(friction, trial, dt, 0);
+    forces.add_friction(friction, trial, dt, kOnlyForTrial);
     domain.for_each_group("w", half_step_velocity);
 
     // r' = r + w dt;  p = p + C + R + f^D(s, w) dt
-    forces.add_friction(impulse, trial, dt, 1);
+    forces.add_friction(impulse, trial, dt, kAppliedOnce);
     domain.drift(
         Duration::whole_step, KOKKOS_LAMBDA(Group i) {
-          bodies.kick(i, impulse[i]);
+          particles.kick(i, impulse[i]);
           return trial[i];
         });
   }
 
   /// p' = p + f^C(r') dt/2
   void finish_velocities() {
-    const Bodies bodies = domain.bodies();
+    const ParticleView particles = domain.view();
     const Field<Word4> impulse = domain.field(impulse_);
     const Field<Float4> v = domain.field(velocity_);
     forces.conservative(impulse);
     domain.for_each_group(
-        "velocities", KOKKOS_LAMBDA(Group i) { v[i] = bodies.kick(i, impulse[i]); });
+        "velocities", KOKKOS_LAMBDA(Group i) { v[i] = particles.kick(i, impulse[i]); });
   }
 
  private:

@@ -14,18 +14,19 @@ class DpdVv final : public Stepper {
 
   void step() override {
     // p += f dt/2;  r += v dt
-    kick_and_drift(domain.particles.carried.data(), Duration::whole_step);
+    kick_and_drift(domain.field(kCarriedImpulse), Duration::whole_step);
+    domain.discard(kCarriedImpulse);
     domain.rebuild();
     evaluate_forces();
 
     // p += f dt/2
-    const Bodies bodies = domain.bodies();
-    const Field<Word4> impulse = domain.particles.carried.data();
+    const ParticleView particles = domain.view();
+    const Field<Word4> impulse = domain.field(kCarriedImpulse);
     const Field<Float4> change = domain.field(velocity_);
     domain.for_each_group(
         "second kick", KOKKOS_LAMBDA(Group i) {
-          bodies.kick(i, impulse[i]);
-          change[i] = bodies.per_mass(i, impulse[i]);
+          particles.kick(i, impulse[i]);
+          change[i] = particles.per_mass(i, impulse[i]);
         });
 
     // Friction is linear: f^D(v + change) = f^D(v) + f^D(change).
@@ -35,7 +36,7 @@ class DpdVv final : public Stepper {
   void evaluate_forces() {
     const Field<Float4> v = domain.field(velocity_);
     read_velocities(v);
-    forces.total(domain.field(domain.particles.carried), domain.step(), v);
+    forces.total(domain.field(kCarriedImpulse), domain.step(), v);
   }
 
  private:

@@ -7,9 +7,9 @@ DISSIPA_KERNELS_BEGIN
 ///   r' = r + u dt
 ///   p' = p + C + R - gamma u dt, to which the new C is added later.
 struct LangevinKick {
-  Bodies bodies;
-  const Word4* conservative;
-  Float4* velocities;  ///< u
+  ParticleView particles;
+  Span<const Word4> conservative;
+  Span<Float4> velocities;  ///< u
   Noise noise;
   float dt;
   float friction;
@@ -20,7 +20,7 @@ struct LangevinKick {
 
   /// gamma (1 + variation sin(2 pi z / L)), a distance dz above the particle.
   DISSIPA_INLINE float friction_at(Index i, float dz) const {
-    const std::uint32_t phase = bodies.displaced(i, Float4{0, 0, dz, 0})[2] + (1U << 30U);
+    const std::uint32_t phase = particles.displaced(i, Float4{0, 0, dz, 0})[2] + (1U << 30U);
     return friction * (1 + variation * quarter_sine(magnitude(to_real(phase)) * 0x1p-30F - 1));
   }
 
@@ -46,19 +46,19 @@ struct LangevinKick {
   }
 
   DISSIPA_INLINE void operator()(Index i) const {
-    velocities[i] = bodies.is_mobile(i) ? kick(i) : Float4{};
+    velocities[i] = particles.is_mobile(i) ? kick(i) : Float4{};
   }
 
   DISSIPA_INLINE Float4 kick(Index i) const {
-    const float mass = bodies.constants(i).mass;
-    const std::uint64_t tag = bodies.tag(i);
+    const float mass = particles.constants(i).mass;
+    const std::uint64_t tag = particles.tag(i);
     const Float4 theta{noise.of_particle(tag, 0), noise.of_particle(tag, 1),
                        noise.of_particle(tag, 2), 0};
-    const Float4 v = bodies.velocity(i);
-    const Float4 kicked = bodies.kick(i, conservative[i]);
+    const Float4 v = particles.velocity(i);
+    const Float4 kicked = particles.kick(i, conservative[i]);
     const float gamma = friction_of_step(i, v, kicked, theta, mass);
     const Float4 u = mean_velocity(kicked, theta, gamma, mass);
-    bodies.kick(
+    particles.kick(
         i, to_word((theta * root(noise_variance * gamma) - u * (gamma * dt)) * units_per_momentum));
     return u;
   }
@@ -78,7 +78,7 @@ class Gjf final : public Stepper {
     const Field<Float4> u = domain.field(velocity_);
     domain.for_each_particle(
         "Langevin kick",
-        LangevinKick{domain.bodies(), conservative_.data(), u,
+        LangevinKick{domain.view(), conservative_.data(), u,
                      Noise(model.seed, Stream::langevin_noise, domain.step() + 1), dt,
                      static_cast<float>(scheme.friction),
                      static_cast<float>(scheme.friction_variation), scheme.convention,

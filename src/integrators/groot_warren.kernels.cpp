@@ -12,22 +12,22 @@ class GrootWarren final : public Stepper {
     if (resumed) return;
     const Field<Float4> v = domain.field(predicted_);
     read_velocities(v);
-    forces.total(domain.field(domain.particles.carried), 0, v);
+    forces.total(domain.field(kCarriedImpulse), 0, v);
   }
 
   void step() override {
     // p += f dt/2;  r += v dt
-    kick_and_drift(domain.particles.carried.data(), Duration::whole_step);
-    domain.rebuild(/*keep_carried=*/true);
+    kick_and_drift(domain.field(kCarriedImpulse), Duration::whole_step);
+    domain.rebuild();
 
     // The momenta hold half of the old force's impulse already.
-    const Bodies bodies = domain.bodies();
+    const ParticleView particles = domain.view();
     const auto rest = static_cast<float>(2 * domain.settings().scheme.lambda - 1);
-    const Field<Word4> impulse = domain.field(domain.particles.carried);
+    const Field<Word4> impulse = domain.field(kCarriedImpulse);
     const Field<Float4> predicted = domain.field(predicted_);
     domain.for_each_group(
         "predict", KOKKOS_LAMBDA(Group i) {
-          predicted[i] = bodies.velocity(i) + bodies.per_mass(i, impulse[i]) * rest;
+          predicted[i] = particles.velocity(i) + particles.per_mass(i, impulse[i]) * rest;
         });
 
     // p += f(r, predicted) dt/2

@@ -38,12 +38,12 @@ class Pnhl final : public Stepper {
     coast(Duration::half_step);
     domain.rebuild();
 
-    const Bodies bodies = domain.bodies();
+    const ParticleView particles = domain.view();
     const Field<Word4> impulse = domain.field(impulse_);
     const Field<Float4> v = domain.field(velocity_);
     forces.conservative(impulse);
     domain.for_each_group(
-        "first kick", KOKKOS_LAMBDA(Group i) { v[i] = bodies.kick(i, impulse[i]); });
+        "first kick", KOKKOS_LAMBDA(Group i) { v[i] = particles.kick(i, impulse[i]); });
 
     // One pass gives the drive, and the friction at the largest x, which is scaled down below.
     const Model& model = domain.model();
@@ -52,7 +52,8 @@ class Pnhl final : public Stepper {
     const DrivingFriction term{forces.friction(v, limit * dt / 2), forces.pair_table(),
                                static_cast<float>(model.kT), scale};
     const Field<Word4> friction = domain.zeroed(friction_);
-    const Tally twice = domain.pass<true>(Phase::friction, friction, term, Shared::velocities(v));
+    const Tally twice =
+        domain.tally_pairs(Phase::friction, friction, term, GhostRecords::velocities(v));
     advance_thermostat(static_cast<double>(domain.comm().sum(twice.value[Tally::energy])) / 2 /
                        scale);
     const double x = domain.global.thermostat;
@@ -61,10 +62,10 @@ class Pnhl final : public Stepper {
     const auto share = static_cast<float>(x / limit);
     domain.for_each_group(
         "midpoint",
-        KOKKOS_LAMBDA(Group i) { v[i] = v[i] + bodies.per_mass(i, friction[i]) * share; });
+        KOKKOS_LAMBDA(Group i) { v[i] = v[i] + particles.per_mass(i, friction[i]) * share; });
 
     // p += x f^D(v(midpoint)) dt + f^C dt/2
-    forces.add_friction(impulse, v, x * dt, 1);
+    forces.add_friction(impulse, v, x * dt, kAppliedOnce);
     kick_and_drift(impulse, Duration::half_step);
   }
 

@@ -6,17 +6,17 @@ DISSIPA_KERNELS_BEGIN
 /// One pair's explicit and implicit half steps with the same noise, solved together:
 ///   J = (xi - gamma omega (e . v) dt) e / (1 + gamma omega dt / 2 m_ij)
 struct ShardlowPair {
-  Bodies bodies;
-  const Float4* velocities;  ///< before the sweep
-  const Word4* impulses;     ///< of the sweep so far
+  ParticleView particles;
+  Span<const Float4> velocities;  ///< before the sweep
+  Span<const Word4> impulses;     ///< of the sweep so far
   Friction friction;
 
   DISSIPA_INLINE Float4 operator()(Index i, Index j, const Float4& g, float xi) const {
     Float4 v = velocities[i] - velocities[j];
     v[0] += v[3] * friction.image_velocity;
-    v = v + (bodies.per_mass(i, impulses[i]) - bodies.per_mass(j, impulses[j]));
+    v = v + (particles.per_mass(i, impulses[i]) - particles.per_mass(j, impulses[j]));
     const float mobility =
-        bodies.constants(i).velocity_per_unit[0] + bodies.constants(j).velocity_per_unit[0];
+        particles.constants(i).velocity_per_unit[0] + particles.constants(j).velocity_per_unit[0];
     return g *
            ((xi + friction.factor * dot(g, v)) / (1 - friction.factor * dot(g, g) * mobility / 2));
   }
@@ -34,8 +34,8 @@ class Shardlow final : public Stepper {
     const Field<Float4> v = domain.field(velocity_);
     const Field<Word4> thermostat = domain.zeroed(thermostat_);
     read_velocities(v);
-    domain.share(Shared::velocities(v));
-    sweep_.run(thermostat, ShardlowPair{domain.bodies(), v, thermostat, forces.friction(v, dt)});
+    domain.neighbourhood.share(GhostRecords::velocities(v));
+    sweep_.run(thermostat, ShardlowPair{domain.view(), v, thermostat, forces.friction(v, dt)});
     kick(thermostat);
 
     kick_and_drift(conservative_.data(), Duration::whole_step);
@@ -47,7 +47,8 @@ class Shardlow final : public Stepper {
  private:
   /// The pairs also keep their noise for the next sweep.
   void evaluate_forces() {
-    forces.conservative_and_noise(domain.field(conservative_), domain.step() + 1, 0);
+    forces.conservative_and_noise(domain.field(conservative_), domain.step() + 1,
+                                  /*noise_share=*/0);
   }
 
   PairSweep sweep_;

@@ -3,27 +3,27 @@
 DISSIPA_KERNELS_BEGIN
 
 void Stepper::read_velocities(Field<Float4> v) const {
-  const Bodies bodies = domain.bodies();
+  const ParticleView particles = domain.view();
   domain.for_each_group(
-      "velocities", KOKKOS_LAMBDA(Group i) { v[i] = bodies.velocity(i); });
+      "velocities", KOKKOS_LAMBDA(Group i) { v[i] = particles.velocity(i); });
 }
 
 void Stepper::kick(Field<Word4> impulses) const {
-  const Bodies bodies = domain.bodies();
+  const ParticleView particles = domain.view();
   domain.for_each_group(
-      "kick", KOKKOS_LAMBDA(Group i) { bodies.kick(i, impulses[i]); });
+      "kick", KOKKOS_LAMBDA(Group i) { particles.kick(i, impulses[i]); });
 }
 
 void Stepper::coast(Duration duration) {
-  const Bodies bodies = domain.bodies();
+  const ParticleView particles = domain.view();
   domain.drift(
-      duration, KOKKOS_LAMBDA(Group i) { return bodies.velocity(i); });
+      duration, KOKKOS_LAMBDA(Group i) { return particles.velocity(i); });
 }
 
 void Stepper::kick_and_drift(Field<Word4> impulses, Duration duration) {
-  const Bodies bodies = domain.bodies();
+  const ParticleView particles = domain.view();
   domain.drift(
-      duration, KOKKOS_LAMBDA(Group i) { return bodies.kick(i, impulses[i]); });
+      duration, KOKKOS_LAMBDA(Group i) { return particles.kick(i, impulses[i]); });
 }
 
 template <std::size_t... kIndices>

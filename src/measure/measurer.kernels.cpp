@@ -16,22 +16,22 @@ enum SlabEntry {
 };
 
 struct MotionKernel {
-  Bodies bodies;
+  ParticleView particles;
   float image_velocity;
   float tally_scale;
   float mass_scale;
   float momentum_scale;
-  std::int64_t* slabs;
+  Span<std::int64_t> slabs;
   Index slab_count;
   bool concurrent;
 
   DISSIPA_INLINE void operator()(Index i, Tally& tally) const {
-    if (!bodies.is_mobile(i)) return;
-    const State& state = bodies.state[i];
+    if (!particles.is_mobile(i)) return;
+    const PackedParticle& state = particles.state[i];
     const std::uint32_t height = site_at(state.position)[2];
-    const float mass = bodies.constants(i).mass;
+    const float mass = particles.constants(i).mass;
     const float streaming = streaming_velocity(height, image_velocity);
-    const Float4 v = bodies.velocity(i) - Float4{streaming, 0, 0, 0};
+    const Float4 v = particles.velocity(i) - Float4{streaming, 0, 0, 0};
     const Float4 scaled = v * (mass * tally_scale);
     const Long4 diagonal = to_long(scaled * v);
     const Long4 across =
@@ -47,7 +47,7 @@ struct MotionKernel {
     const Long4 momentum = to_long(v * (mass * momentum_scale));
     const auto along_x = static_cast<std::int64_t>(momentum[0]);
     tally.add(Tally::flow, height >> 31U == 0 ? along_x : -along_x);
-    std::int64_t* slab = slabs + (std::uint64_t{height} * slab_count >> 32U) * kSlabEntries;
+    Span<std::int64_t> slab = slabs + (std::uint64_t{height} * slab_count >> 32U) * kSlabEntries;
     const std::int64_t terms[kSlabEntries] = {
         1,
         nearest_integer(mass * mass_scale),
@@ -58,7 +58,7 @@ struct MotionKernel {
         nearest_integer(streaming * mass * momentum_scale)};
     for (int k = 0; k < kSlabEntries; ++k) {
       if (concurrent) {
-        Kokkos::atomic_add(slab + k, terms[k]);
+        Kokkos::atomic_add(&slab[k], terms[k]);
       } else {
         slab[k] += terms[k];
       }
@@ -85,11 +85,11 @@ MotionSums Measurer::motion() {
   const auto mass_scale = static_cast<float>(std::max(unit_scale, 0x1p20) / model.lightest_mass());
   const auto momentum_scale =
       static_cast<float>(unit_scale / std::sqrt(energy_scale_ * model.lightest_mass()));
-  std::array<Tally, 1> tally = {
-      sum_over("motion", domain_.count(),
-               MotionKernel{domain_.bodies(), domain_.image_velocity(), static_cast<float>(scale),
-                            mass_scale, momentum_scale, slabs_.zeroed(slab_count * kSlabEntries),
-                            slab_count, is_concurrent()})};
+  std::array<Tally, 1> tally = {sum_over(
+      "motion", domain_.count(),
+      MotionKernel{domain_.view(), domain_.boundaries.image_velocity(), static_cast<float>(scale),
+                   mass_scale, momentum_scale, slabs_.zeroed(slab_count * kSlabEntries), slab_count,
+                   is_concurrent()})};
   sum_over_ranks(domain_.comm(), tally);
 
   MotionSums sums;
@@ -155,7 +155,7 @@ std::optional<Tensor> Measurer::step_flux() const {
   sum_over_ranks(domain_.comm(), tallies);
   const Settings& settings = domain_.settings();
   const double pair_scale =
-      2 * settings.scheme.dt / (domain_.global.momentum_unit * pair_reach(settings));
+      2 * settings.scheme.dt / (domain_.global.momentum_unit * domain_.reach());
   Tensor flux{};
   for (int k = 0; k < 6; ++k)
     flux[k] = scaled(tallies[0], k, pair_scale) + scaled(tallies[1], k, domain_.tally_scale());

@@ -41,13 +41,13 @@ Halo::Halo(const Decomposition& decomposition, const Communicator& comm)
   }
 }
 
-void Halo::select(const Particles& particles, std::uint32_t shear_offset) {
+void Halo::select(const LocalParticles& particles, std::uint32_t shear_offset) {
   const auto link_count = static_cast<Index>(links_.size());
-  const HaloLink* links = device_links_.data();
-  const Word4* sites = particles.sites.data();
+  Span<const HaloLink> links = device_links_.data();
+  Span<const Word4> sites = particles.sites.data();
   const bool concurrent = is_concurrent();
-  Index* counters = counters_.zeroed(link_count + 1);
-  Index* near_surface = near_surface_.fit(particles.count);
+  Span<Index> counters = counters_.zeroed(link_count + 1);
+  Span<Index> near_surface = near_surface_.fit(particles.count);
   const Word4 origin = interior_origin_;
   const Word4 last = interior_last_;
   const bool has_interior = has_interior_;
@@ -60,7 +60,7 @@ void Halo::select(const Particles& particles, std::uint32_t shear_offset) {
 
   // Once to count, and once to fill.
   for (const bool fill : {false, true}) {
-    Index* sent = fill ? sent_.fit(send_start_.back()) : nullptr;
+    Span<Index> sent = fill ? sent_.fit(send_start_.back()) : nullptr;
     for_each(
         "select ghosts", candidates, KOKKOS_LAMBDA(Index k) {
           const Index i = near_surface[k];
@@ -80,10 +80,10 @@ void Halo::select(const Particles& particles, std::uint32_t shear_offset) {
   unshifted_sent_ = unshifted_part(links_, send_start_);
 }
 
-void Halo::send(const Shared& shared) {
+void Halo::send(const GhostRecords& shared) {
   const Index total = send_start_.back();
-  const Index* sent = sent_.data();
-  Word4* outgoing = outgoing_.fit(total);
+  Span<const Index> sent = sent_.data();
+  Span<Word4> outgoing = outgoing_.fit(total);
   const Index above_end = unshifted_sent_[0];
   const Index below_begin = unshifted_sent_[1];
   for_each(
@@ -92,7 +92,7 @@ void Halo::send(const Shared& shared) {
         outgoing[k] = (shared.records[sent[k]] & shared.keep) + shift;
       });
   wait_for_device();
-  const auto* records = reinterpret_cast<const Site*>(outgoing);
+  const auto* records = reinterpret_cast<const Site*>(outgoing.data());
   if (!mpi_reads_device()) {
     host_outgoing_.resize(total);
     copy_to_host(host_outgoing_.data(), outgoing, total * sizeof(Site));
@@ -105,8 +105,8 @@ void Halo::send(const Shared& shared) {
   }
 }
 
-void Halo::receive(Word4* ghosts) {
-  auto* records = reinterpret_cast<Site*>(ghosts);
+void Halo::receive(Span<Word4> ghosts) {
+  auto* records = reinterpret_cast<Site*>(ghosts.data());
   if (!mpi_reads_device()) {
     host_incoming_.resize(receive_start_.back());
     records = host_incoming_.data();
@@ -120,12 +120,12 @@ void Halo::receive(Word4* ghosts) {
   }
 }
 
-void Halo::begin_rebuild(const Particles& particles, std::uint32_t shear_offset) {
+void Halo::begin_rebuild(const LocalParticles& particles, std::uint32_t shear_offset) {
   select(particles, shear_offset);
-  send(Shared::positions(particles.sites.data(), shear_offset));
+  send(GhostRecords::positions(particles.sites.data(), shear_offset));
 }
 
-void Halo::finish_rebuild(Particles& particles) {
+void Halo::finish_rebuild(LocalParticles& particles) {
   for (std::size_t l = 0; l < links_.size(); ++l) {
     MPI_Status status;
     MPI_Probe(links_[l].rank, kHaloTag + 1 - links_[l].image, comm_.handle(), &status);
@@ -135,12 +135,12 @@ void Halo::finish_rebuild(Particles& particles) {
   }
   unshifted_ghosts_ = unshifted_part(links_, receive_start_);
   particles.ghost_count = receive_start_.back();
-  Word4* sites = particles.sites.fit(particles.count + particles.ghost_count, particles.count);
+  Span<Word4> sites = particles.sites.fit(particles.count + particles.ghost_count, particles.count);
   receive(sites + particles.count);
-  finish(Shared::plain(sites), particles.count);
+  finish(GhostRecords::plain(sites), particles.count);
 }
 
-void Halo::begin(const Shared& shared, Index owned) {
+void Halo::begin(const GhostRecords& shared, Index owned) {
   receive(shared.records + owned);
   send(shared);
   // MPI moves long messages only inside its calls. This one releases neighbours that are ahead.
@@ -148,7 +148,7 @@ void Halo::begin(const Shared& shared, Index owned) {
   MPI_Testall(static_cast<int>(requests_.size()), requests_.data(), &unused, MPI_STATUSES_IGNORE);
 }
 
-void Halo::finish(const Shared& shared, Index owned) {
+void Halo::finish(const GhostRecords& shared, Index owned) {
   MPI_Waitall(static_cast<int>(requests_.size()), requests_.data(), MPI_STATUSES_IGNORE);
   requests_.clear();
   if (!mpi_reads_device()) {

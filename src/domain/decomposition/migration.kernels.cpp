@@ -1,70 +1,80 @@
+#include "dissipa/detail/domain/decomposition/migration.hpp"
+
 #include <algorithm>
 
-#include "dissipa/detail/domain/domain.hpp"
+#include "dissipa/detail/parallel/neighbour_exchange.hpp"
 
 DISSIPA_KERNELS_BEGIN
 
-/// Trades the particles that have left their bricks, and appends the arrivals. Returns how many.
-Index Domain::migrate(Index leaving, bool keep_carried) {
-  const InPhase timed(clock, Phase::exchange);
-  BondGraph* graph = bond_graph();
-  if (graph != nullptr) {
-    device_slot_sites_.fetch(graph->sites);
-    graph->share_sites();
-  }
+Migration::Migration(const Decomposition& decomposition, const Communicator& comm)
+    : decomposition_(decomposition), comm_(comm), partners_(decomposition.migration_partners()) {}
 
-  const Index* leavers = sort_.leavers();
-  const State* state = particles.state.data();
-  const Word4* carried = particles.carried.data();
-  State* leaving_state = leaving_state_.fit(leaving);
-  Word4* leaving_carried = leaving_carried_.fit(leaving);
+Migration::Travellers Migration::collect(const LocalParticles& particles, Span<const Index> leavers,
+                                         Index leaving) {
+  const Span<const PackedParticle> state = particles.state.data();
+  const Span<PackedParticle> states = leaving_states_.fit(leaving);
+  const Span<Word4> fields = leaving_fields_.fit(particles.fields.size() * leaving);
+  FieldCopier copy_fields;
+  for (const FieldRecords& values : particles.fields) {
+    if (values.is_needed)
+      copy_fields.add(values.records.data(), fields + copy_fields.count * leaving);
+  }
   for_each(
       "pack leavers", leaving, KOKKOS_LAMBDA(Index k) {
-        leaving_state[k] = state[leavers[k]];
-        leaving_carried[k] = keep_carried ? carried[leavers[k]] : Word4{};
+        states[k] = state[leavers[k]];
+        copy_fields(leavers[k], k);
       });
-  std::vector<State> states = leaving_state_.download(leaving);
-  std::vector<Word4> impulses = leaving_carried_.download(leaving);
 
-  std::vector<Bytes> outgoing(migration_partners_.size());
-  for (Index k = 0; k < leaving; ++k) {
-    const Word4 site = site_at(states[k].position);
+  Travellers travellers{leaving_states_.download(leaving), {}};
+  for (Index k = 0; k < copy_fields.count; ++k)
+    travellers.fields.push_back(leaving_fields_.download(leaving, k * leaving));
+  return travellers;
+}
+
+Migration::Travellers Migration::exchange(const Travellers& leaving, BondGraph* graph,
+                                          int tag_shift) const {
+  std::vector<Bytes> outgoing(partners_.size());
+  for (std::size_t k = 0; k < leaving.states.size(); ++k) {
+    const PackedParticle& particle = leaving.states[k];
+    const Word4 site = site_at(particle.position);
     const int owner = decomposition_.owner({{site[0], site[1], site[2], 0}});
     // The speed limit keeps the new owner among the partners.
-    const auto partner = std::find(migration_partners_.begin(), migration_partners_.end(), owner);
-    Bytes& bytes = outgoing.at(partner - migration_partners_.begin());
-    append_bytes(bytes, states[k]);
-    append_bytes(bytes, impulses[k]);
-    if (states[k].momentum[3] != 0) graph->pack(static_cast<Index>(states[k].momentum[3]), bytes);
+    Bytes& bytes =
+        outgoing.at(std::find(partners_.begin(), partners_.end(), owner) - partners_.begin());
+    append_bytes(bytes, particle);
+    for (const std::vector<Word4>& field : leaving.fields) append_bytes(bytes, field[k]);
+    if (particle.bond_slot() != 0) graph->pack(particle.bond_slot(), bytes);
   }
 
-  states.clear();
-  impulses.clear();
-  for (ByteReader reader(exchange_with(comm_, migration_partners_, outgoing, kMigrationTag));
+  Travellers arriving{{}, std::vector<std::vector<Word4>>(leaving.fields.size())};
+  for (ByteReader reader(exchange_with(comm_, partners_, outgoing, kMigrationTag));
        !reader.done();) {
-    State& arrival = states.emplace_back(reader.read<State>());
-    impulses.push_back(reader.read<Word4>());
-    if (arrival.momentum[3] != 0) {
-      arrival.momentum[3] = graph->unpack(
-          static_cast<std::int64_t>(arrival.position[3] >> particles.tag_shift), reader);
-    }
+    PackedParticle& particle = arriving.states.emplace_back(reader.read<PackedParticle>());
+    for (std::vector<Word4>& field : arriving.fields) field.push_back(reader.read<Word4>());
+    const auto id = static_cast<std::int64_t>(particle.tag() >> tag_shift);
+    if (particle.bond_slot() != 0) particle.set_bond_slot(graph->unpack(id, reader));
   }
+  return arriving;
+}
+
+Index Migration::trade(LocalParticles& particles, LocalBonds& bonds, Span<const Index> leavers,
+                       Index leaving) {
+  bonds.begin_migration();
+  const Travellers arriving =
+      exchange(collect(particles, leavers, leaving), bonds.graph(), particles.tag_shift);
 
   const Index first = particles.count;
-  const auto arrived = static_cast<Index>(states.size());
-  copy_to_device(particles.state.fit(first + arrived, first) + first, states.data(),
-                 arrived * sizeof(State));
-  if (keep_carried) {
-    copy_to_device(particles.carried.fit(first + arrived, first) + first, impulses.data(),
-                   arrived * sizeof(Word4));
+  const auto arrived = static_cast<Index>(arriving.states.size());
+  particles.state.fit(first + arrived, first);
+  particles.state.write(arriving.states, first);
+  auto field = arriving.fields.begin();
+  for (FieldRecords& values : particles.fields) {
+    if (!values.is_needed) continue;
+    values.records.fit(first + arrived, first);
+    values.records.write(*field++, first);
   }
   particles.compute_sites(first, first + arrived);
-  sort_.count_more(particles, first, first + arrived);
-  if (graph != nullptr) {
-    graph->settle();
-    if (leaving + arrived > 0) ++bond_revision_;
-    mirror_slot_sites();
-  }
+  bonds.end_migration(leaving + arrived > 0);
   return arrived;
 }
 

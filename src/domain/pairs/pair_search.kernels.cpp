@@ -8,11 +8,12 @@ constexpr int kBinReach = CellGrid::kBinsPerReach;
 
 /// The rows that hold the forward half of a row's neighbours: itself and four more.
 struct ForwardRows {
-  const Index* start[5];   ///< indexed by the first bin within reach of a particle of the own row
+  Span<const Index>
+      start[5];            ///< indexed by the first bin within reach of a particle of the own row
   std::uint32_t shift[5];  ///< of y and z, where the row lies across a periodic boundary
   Index own_start;
 
-  DISSIPA_INLINE ForwardRows(const CellGrid& grid, const Index* starts, int y, int z)
+  DISSIPA_INLINE ForwardRows(const CellGrid& grid, Span<const Index> starts, int y, int z)
       : start(), shift(), own_start(grid.row_start(y, z)) {
     constexpr int kSteps[5][2] = {{0, 0}, {1, 0}, {-1, 1}, {0, 1}, {1, 1}};
     DISSIPA_UNROLL
@@ -96,7 +97,7 @@ struct InteriorSearch {
 struct BoundarySearch {
   CellGrid grid;
   SortedCells cells;
-  const Word4* sites;
+  Span<const Word4> sites;
   Index owned;
   Index ghosts;
   Index unshifted_begin;
@@ -157,7 +158,7 @@ struct BoundarySearch {
     collector.begin({index, 1, &x, &yz});
     for (int z = from[2]; z <= to[2]; ++z) {
       for (int y = from[1]; y <= to[1]; ++y) {
-        const Index* start = cells.start + grid.row_start(y, z) + kBinReach;
+        Span<const Index> start = cells.start + grid.row_start(y, z) + kBinReach;
         collector.add(start[from[0]], start[to[0] + 1], {0, 0});
       }
     }
@@ -197,16 +198,16 @@ struct FillBundle {
   Search search;
   CoarseTest test;
   PairSegment segment;
-  Index* total;
+  Span<Index> total;
 
   DISSIPA_INLINE void operator()(Index k) const {
     SingleCollector counter{test, SingleBundle(nullptr)};
     const Index particle = search.single(k, counter);
     const Index count = counter.bundle.count();
-    const Index start = claim(*total, true, count);
+    const Index start = claim(total[0], true, count);
     if (start + count > segment.capacity) return;
     segment.bundles[k] = {start, count};
-    segment.first[k] = 2 * particle;
+    segment.first[k] = record_offset(particle);
     SingleCollector lister{test, SingleBundle(segment.second + start)};
     search.single(k, lister);
   }
@@ -216,13 +217,13 @@ struct FillBundle {
 PairSegment empty_segment(PairList::Storage& storage, const PairSegment& last,
                           Index kept_per_pair) {
   constexpr std::size_t kOverrun = 3 * kWidth;
-  Bundle* bundles = storage.bundles.fit(last.bundle_count);
-  Handle* first = storage.first.fit(storage.bundles.capacity() * kWidth);
-  Handle* second = storage.second.fit(last.count + kOverrun);
+  Span<Bundle> bundles = storage.bundles.fit(last.bundle_count);
+  Span<RecordOffset> first = storage.first.fit(storage.bundles.capacity() * kWidth);
+  Span<RecordOffset> second = storage.second.fit(last.count + kOverrun);
   return {bundles,
           first,
           second,
-          nullptr,
+          {},
           kept_per_pair,
           0,
           static_cast<Index>(storage.bundles.capacity()),
@@ -233,7 +234,7 @@ PairSegment empty_segment(PairList::Storage& storage, const PairSegment& last,
 
 template <class Search>
 void fill_segments(PairList::Segments& list, Index parts, Index probes, const Search& search,
-                   const Word4* sites, Index kept_per_pair) {
+                   Span<const Word4> sites, Index kept_per_pair) {
   std::vector<PairSegment>& segments = list.segments;
   list.storage.resize(parts);
   segments.resize(parts);
@@ -262,7 +263,7 @@ void fill_segments(PairList::Segments& list, Index parts, Index probes, const Se
 
 }  // namespace
 
-void PairList::find_interior(const Particles& particles, const SortedCells& cells) {
+void PairList::find_interior(const LocalParticles& particles, const SortedCells& cells) {
   const Index slabs =
       kGpuLayout || worker_count() == 1
           ? 1
@@ -274,7 +275,7 @@ void PairList::find_interior(const Particles& particles, const SortedCells& cell
   for (PairSegment& segment : interior_.segments) segment.plane = particles.count / grid_.size[2];
 }
 
-void PairList::find_boundary(const Particles& particles, const SortedCells& cells,
+void PairList::find_boundary(const LocalParticles& particles, const SortedCells& cells,
                              std::array<Index, 2> unshifted_ghosts) {
   const BoundarySearch search{grid_,
                               cells,

@@ -20,15 +20,15 @@ struct Colouring {
   std::uint32_t cells[3];
   std::uint32_t first_cell[3];
   std::uint32_t own_cells[3];
-  const Word4* sites;
-  const Word4* particle_cells;  ///< the spare lane is the image
+  Span<const Word4> sites;
+  Span<const Word4> particle_cells;  ///< the spare lane is the image
   Index owned;
   std::uint32_t shear_cells;
   bool concurrent;
-  Index* counts;
+  Span<Index> counts;
   PairSegment segment;
-  Index* couples;
-  Index* places;
+  Span<Index> couples;
+  Span<Index> places;
 
   DISSIPA_INLINE Word own_cell(const Four<Word>& c) const {
     return ((c.z - first_cell[2]) * own_cells[1] + c.y - first_cell[1]) * own_cells[0] + c.x -
@@ -47,7 +47,7 @@ struct Colouring {
 
   DISSIPA_INLINE void operator()(Index bundle) const {
     const Bundle extent = segment.bundles[bundle];
-    const Handle* first = segment.first + std::size_t{bundle} * kWidth;
+    const RecordOffset* first = segment.first + std::size_t{bundle} * kWidth;
     const Four<Word> site_a = gather(sites, first);
     const Four<Word> a = gather(particle_cells, first);
     for (Index pair = extent.start; pair < extent.start + extent.depth * kWidth; pair += kWidth) {
@@ -74,8 +74,9 @@ struct Colouring {
       colour = a.w == 0U ? colour : 3U * along_x + along_y + kFirstSlidingColour;
 
       const Word cell_b = own_cell(b);
-      const Word cell =
-          load<Word>(first) < 2 * owned ? (step == forward ? own_cell(a) : cell_b) : cell_b;
+      const Word cell = load<Word>(first) < record_offset(owned)
+                            ? (step == forward ? own_cell(a) : cell_b)
+                            : cell_b;
       const Vec g = block.weight();
       const Word couple = colour * (own_cells[0] * own_cells[1] * own_cells[2]) + cell;
       store(
@@ -119,12 +120,12 @@ PairSweep::PairSweep(Domain& domain) : domain_(domain), cells_(global_cells(doma
 // A counting sort by couple.
 void PairSweep::order_pairs() {
   const Index owned = domain_.count();
-  const Index above_begin = owned + domain_.unshifted_ghosts()[1];
-  const Index below_end = owned + domain_.unshifted_ghosts()[0];
-  const Word4* sites = domain_.particles.sites.data();
-  const std::uint32_t shear_offset = domain_.shear_offset(domain_.half_steps());
+  const Index above_begin = owned + domain_.neighbourhood.unshifted_ghosts()[1];
+  const Index below_end = owned + domain_.neighbourhood.unshifted_ghosts()[0];
+  Span<const Word4> sites = domain_.particles.sites.data();
+  const std::uint32_t shear_offset = domain_.boundaries.shear_offset(domain_.half_steps());
   const Word4 cells = Word4{Index(cells_[0]), Index(cells_[1]), Index(cells_[2]), 0};
-  Word4* particle_cells = domain_.field(particle_cells_);
+  Span<Word4> particle_cells = domain_.field(particle_cells_);
   for_each(
       "global cells", owned + domain_.particles.ghost_count, KOKKOS_LAMBDA(Index i) {
         const std::uint32_t image = i < owned ? 0 : i < below_end ? ~0U : i < above_begin ? 0 : 1;
@@ -133,14 +134,14 @@ void PairSweep::order_pairs() {
                   cell_at(sites[i][1], cells[1]), cell_at(sites[i][2], cells[2]), image};
       });
 
-  std::vector<PairSegment> segments = domain_.pairs().interior();
-  segments.insert(segments.end(), domain_.pairs().boundary().begin(),
-                  domain_.pairs().boundary().end());
+  std::vector<PairSegment> segments = domain_.neighbourhood.pairs().interior();
+  segments.insert(segments.end(), domain_.neighbourhood.pairs().boundary().begin(),
+                  domain_.neighbourhood.pairs().boundary().end());
   std::size_t pair_count = 0;
   for (const PairSegment& segment : segments) pair_count += segment.count;
   const Index couple_count =
       (kFirstSlidingColour + (domain_.model().flow.slides() ? kSlidingColours : 0)) * cell_count_;
-  Index* start = start_.zeroed(couple_count + 1);
+  Span<Index> start = start_.zeroed(couple_count + 1);
   Colouring colouring{{cells[0], cells[1], cells[2]},
                       {Index(first_cell_[0]), Index(first_cell_[1]), Index(first_cell_[2])},
                       {Index(own_cells_[0]), Index(own_cells_[1]), Index(own_cells_[2])},
@@ -156,14 +157,14 @@ void PairSweep::order_pairs() {
   for (const PairSegment& segment : segments) {
     colouring.segment = segment;
     for_each("colour pairs", segment.bundle_count, colouring);
-    colouring.couples += segment.count;
-    colouring.places += segment.count;
+    colouring.couples = colouring.couples + segment.count;
+    colouring.places = colouring.places + segment.count;
   }
 
   exclusive_scan_on_device(start, couple_count + 1);
-  SweepEntry* entries = entries_.fit(start_.read(couple_count));
-  const Index* couples = couples_.data();
-  const Index* places = places_.data();
+  Span<SweepEntry> entries = entries_.fit(start_.read(couple_count));
+  Span<const Index> couples = couples_.data();
+  Span<const Index> places = places_.data();
   for (const PairSegment segment : segments) {
     for_each(
         "order pairs", segment.bundle_count, KOKKOS_LAMBDA(Index bundle) {
@@ -174,8 +175,8 @@ void PairSweep::order_pairs() {
             for (Index lane = 0; lane < kWidth; ++lane) {
               const Index couple = couples[pair + lane];
               if (couple == kNoCouple) continue;
-              const Index i = block.first[lane] / 2;
-              const Index j = block.second[lane] / 2;
+              const Index i = record_index(block.first[lane]);
+              const Index j = record_index(block.second[lane]);
               const std::uint64_t tags = std::uint64_t{smaller(sites[i][3], sites[j][3])} << 32U |
                                          larger(sites[i][3], sites[j][3]);
               entries[start[couple] + places[pair + lane]] = {tags, block.kept + lane, i, j,
@@ -183,8 +184,8 @@ void PairSweep::order_pairs() {
             }
           }
         });
-    couples += segment.count;
-    places += segment.count;
+    couples = couples + segment.count;
+    places = places + segment.count;
   }
 }
 

@@ -4,9 +4,10 @@ DISSIPA_KERNELS_BEGIN
 
 namespace {
 
-DISSIPA_INLINE Four<Word> load_in_order(const Word4* sites) {
+DISSIPA_INLINE Four<Word> load_in_order(Span<const Word4> sites) {
   DISSIPA_UNROLL
-  for (Index k = 0; k < kWidth; k += 4) look_ahead(sites + kParticlesAhead + k);
+  for (Index k = 0; k < kWidth; k += 4) look_ahead(sites.data() + kParticlesAhead + k);
+  sites.require(0, kWidth);
   return load_records(sites);
 }
 
@@ -14,8 +15,8 @@ constexpr Index kNoPlace = ~Index{0};
 
 /// Gives places without atomic operations: each thread counts in its own share of the bins, where
 /// most of its particles lie. The others get kNoPlace.
-void count_in_own_bins(const Index* bins, Index count, Index bin_count, Index* counts,
-                       Index* places) {
+void count_in_own_bins(Span<const Index> bins, Index count, Index bin_count, Span<Index> counts,
+                       Span<Index> places) {
   const Index share = share_of(count);
   const Index bin_share = bin_count / worker_count();
   for_each(
@@ -28,24 +29,24 @@ void count_in_own_bins(const Index* bins, Index count, Index bin_count, Index* c
 
 }  // namespace
 
-Index CellSort::count(const Particles& particles) {
+Index CellSort::count(const LocalParticles& particles) {
   start_.zeroed(grid_.leaving_bin + 1);
   leavers_.fit(particles.count);
   count_more(particles, 0, particles.count);
   return start_.read(grid_.leaving_bin);
 }
 
-void CellSort::count_more(const Particles& particles, Index first, Index end) {
-  const Word4* sites = particles.sites.data() + first;
+void CellSort::count_more(const LocalParticles& particles, Index first, Index end) {
+  Span<const Word4> sites = particles.sites.data() + first;
   const CellGrid grid = grid_;
-  Index* bins = new_bin_.fit(end, first) + first;
-  Index* places = place_in_bin_.fit(end, first) + first;
-  Index* counts = start_.data();
-  Index* leavers = leavers_.data();
+  Span<Index> bins = new_bin_.fit(end, first) + first;
+  Span<Index> places = place_in_bin_.fit(end, first) + first;
+  Span<Index> counts = start_.data();
+  Span<Index> leavers = leavers_.data();
   const bool concurrent = is_concurrent();
   for_each_pack(
       "bin", end - first, KOKKOS_LAMBDA(Index i) {
-        look_ahead(bins + i + kParticlesAhead);
+        look_ahead(bins.data() + i + kParticlesAhead);
         store(grid.bin_of(load_in_order(sites + i)), bins + i);
       });
   const bool has_own_bins = concurrent && !kGpuLayout && first == 0 && end > 0;
@@ -60,50 +61,53 @@ void CellSort::count_more(const Particles& particles, Index first, Index end) {
       });
 }
 
-void CellSort::finish(Particles& particles, Index appended, bool with_slots, bool with_carried) {
+void CellSort::finish(LocalParticles& particles, Index appended) {
   exclusive_scan_on_device(start_.data(), grid_.leaving_bin + 1);
   const Index staying = start_.read(grid_.leaving_bin);
 
   const CellGrid grid = grid_;
-  const Index* start = start_.data();
-  const Index* new_bins = new_bin_.data();
-  const Index* places = place_in_bin_.data();
-  const State* state = particles.state.data();
-  const Word4* carried = particles.carried.data();
-  State* sorted = spare_state_.fit(staying);
-  Word4* sites = particles.sites.fit(staying + particles.ghost_count);
-  Index* bins = bin_.fit(staying);
-  std::uint32_t* coarse_x = coarse_x_.fit(staying);
-  std::uint32_t* coarse_yz = coarse_yz_.fit(staying);
-  Index* slots = with_slots ? particles.slots.fit(staying) : nullptr;
-  Word4* sorted_carried = with_carried ? spare_carried_.fit(staying) : nullptr;
+  Span<const Index> start = start_.data();
+  Span<const Index> new_bins = new_bin_.data();
+  Span<const Index> places = place_in_bin_.data();
+  Span<const PackedParticle> state = particles.state.data();
+  Span<PackedParticle> sorted = spare_state_.fit(staying);
+  Span<Word4> sites = particles.sites.fit(staying + particles.ghost_count);
+  Span<Index> bins = bin_.fit(staying);
+  Span<std::uint32_t> coarse_x = coarse_x_.fit(staying);
+  Span<std::uint32_t> coarse_yz = coarse_yz_.fit(staying);
+  Span<Index> slots = lists_bond_slots_ ? particles.slots.fit(staying) : nullptr;
+  FieldCopier copy_fields;
+  for (FieldRecords& values : particles.fields) {
+    if (values.is_needed) copy_fields.add(values.records.data(), values.spare.fit(staying));
+  }
   for_each(
       "sort", particles.count + appended, KOKKOS_LAMBDA(Index i) {
         const Index bin = new_bins[i];
         if (bin == grid.leaving_bin) return;
         const Index to = start[bin] + places[i];
-        look_ahead(state + i + kParticlesAhead);
-        look_ahead(sorted + to + kParticlesAhead);
-        look_ahead(sites + to + kParticlesAhead);
-        const Long4 position = state[i].position;
-        const Long4 momentum = state[i].momentum;
-        sorted[to].position = position;
-        sorted[to].momentum = momentum;
-        sites[to] = site_at(position);
+        look_ahead(state.data() + i + kParticlesAhead);
+        look_ahead(sorted.data() + to + kParticlesAhead);
+        look_ahead(sites.data() + to + kParticlesAhead);
+        const PackedParticle particle{state[i].position, state[i].momentum};
+        sorted[to].position = particle.position;
+        sorted[to].momentum = particle.momentum;
+        sites[to] = site_at(particle.position);
         bins[to] = bin;
-        if (slots != nullptr) slots[to] = static_cast<Index>(momentum[3]);
-        if (sorted_carried != nullptr) sorted_carried[to] = carried[i];
+        if (slots != nullptr) slots[to] = particle.bond_slot();
+        copy_fields(i, to);
       });
   for_each_pack(
       "coarse sites", staying, KOKKOS_LAMBDA(Index i) {
-        look_ahead(coarse_x + i + kParticlesAhead);
-        look_ahead(coarse_yz + i + kParticlesAhead);
+        look_ahead(coarse_x.data() + i + kParticlesAhead);
+        look_ahead(coarse_yz.data() + i + kParticlesAhead);
         const Four<Word> coarse = grid.scaled(load_in_order(sites + i), grid.coarse_scale);
         store(coarse.x & 0xFFFFU, coarse_x + i);
         store((coarse.y & 0xFFFFU) | coarse.z << 16U, coarse_yz + i);
       });
   std::swap(particles.state, spare_state_);
-  if (with_carried) std::swap(particles.carried, spare_carried_);
+  for (FieldRecords& values : particles.fields) {
+    if (std::exchange(values.is_needed, true)) std::swap(values.records, values.spare);
+  }
   particles.count = staying;
 }
 

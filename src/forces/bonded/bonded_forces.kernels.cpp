@@ -53,7 +53,7 @@ BondedForces::BondedForces(Domain& domain) : domain_(domain) {
 
 void BondedForces::mirror_columns() {
   for (std::size_t kind = 0; kind < kTermKindCount; ++kind) {
-    TermColumns& host = domain_.bond_graph()->terms[kind];
+    TermColumns& host = domain_.bonds.graph()->terms[kind];
     DeviceColumns& device = columns_[kind];
     for (std::size_t k = 0; k < kTermArities[kind]; ++k)
       device.beads[k] = device.copies[k].mirror(host.beads[k]);
@@ -63,11 +63,11 @@ void BondedForces::mirror_columns() {
 
 TermKernel BondedForces::common_kernel() {
   TermKernel kernel{};
-  kernel.sites = domain_.slot_sites();
-  kernel.impulses = impulses_.zeroed(domain_.bond_graph()->sites.size());
+  kernel.sites = domain_.bonds.slot_sites();
+  kernel.impulses = impulses_.zeroed(domain_.bonds.graph()->sites.size());
   kernel.concurrent = is_concurrent();
   kernel.length_per_site = domain_.length_per_site();
-  kernel.shear_offset = domain_.shear_offset(domain_.half_steps());
+  kernel.shear_offset = domain_.boundaries.shear_offset(domain_.half_steps());
   kernel.has_walls = domain_.model().walls.has_value();
   kernel.half_step = domain_.half_step_in_units();
   kernel.origin = domain_.grid().origin;
@@ -75,15 +75,15 @@ TermKernel BondedForces::common_kernel() {
   kernel.mobile = mobile_.data();
   kernel.tally_scale = static_cast<float>(domain_.tally_scale());
   kernel.shortest_arm_squared = shortest_arm_squared_;
-  kernel.bodies = domain_.bodies();
+  kernel.particles = domain_.view();
   kernel.broken_row = broken_row_.fit(1);
   return kernel;
 }
 
-const Word4* BondedForces::compute(TermTallies* tallies) {
+Span<const Word4> BondedForces::compute(TermTallies* tallies) {
   const InPhase timed(domain_.clock, tallies != nullptr ? Phase::measure : Phase::bonds);
-  const BondGraph& graph = *domain_.bond_graph();
-  if (std::exchange(revision_, domain_.bond_revision()) != domain_.bond_revision())
+  const BondGraph& graph = *domain_.bonds.graph();
+  if (std::exchange(revision_, domain_.bonds.revision()) != domain_.bonds.revision())
     mirror_columns();
 
   TermKernel kernel = common_kernel();
@@ -105,7 +105,8 @@ const Word4* BondedForces::compute(TermTallies* tallies) {
   if (can_break_ && !broken_bond_ && domain_.particles.faults.read(kBondFault) != kNoFault) {
     const Index row = broken_row_.read(0);
     const TermColumns& bonds = graph.terms[kBondKindIndex];
-    broken_bond_ = {graph.id_of(bonds.beads[0][row] / 2), graph.id_of(bonds.beads[1][row] / 2)};
+    broken_bond_ = {graph.id_of(record_index(bonds.beads[0][row])),
+                    graph.id_of(record_index(bonds.beads[1][row]))};
   }
   return kernel.impulses;
 }

@@ -34,15 +34,15 @@ AddedPairForces::AddedPairForces(Domain& domain, PairTables& tables)
 
 const AddedTerm& AddedPairForces::refreshed(AddedTerm& term) {
   term.table = tables_.current();
-  term.bodies = domain_.bodies();
+  term.particles = domain_.view();
   return term;
 }
 
-void AddedPairForces::add(Word4* sums) {
+void AddedPairForces::add(Span<Word4> sums) {
   for (Pass& pass : passes_) pass.law->add(domain_, refreshed(pass.term), sums);
 }
 
-Tally AddedPairForces::measure(Word4* sums) {
+Tally AddedPairForces::measure(Span<Word4> sums) {
   Tally tally;
   for (Pass& pass : passes_) tally += pass.law->measure(domain_, refreshed(pass.term), sums);
   return tally;

@@ -65,17 +65,17 @@ PairTables::PairTables(const Domain& domain) : domain_(domain) {
   });
   table_.lists_beyond_friction = !model.pair_terms.empty() && !scheme.entering_pairs;
   table_.exclusion_window = static_cast<std::uint32_t>(
-      std::min<std::int64_t>((domain.exclusion_span() + 1) << bits, ~0U));
+      std::min<std::int64_t>((domain.bonds.exclusion_span() + 1) << bits, ~0U));
 }
 
 PairTable PairTables::current() {
-  const Particles& particles = domain_.particles;
+  const LocalParticles& particles = domain_.particles;
   table_.sites = particles.sites.data();
   table_.high_tags = particles.has_wide_tags ? particles.high_tags.data() : nullptr;
   table_.slots = particles.slots.data();
-  BondGraph* graph = domain_.bond_graph();
+  BondGraph* graph = domain_.bonds.graph();
   if (graph != nullptr &&
-      std::exchange(bond_revision_, domain_.bond_revision()) != domain_.bond_revision()) {
+      std::exchange(bond_revision_, domain_.bonds.revision()) != domain_.bonds.revision()) {
     table_.exclusions = exclusions_.mirror(graph->exclusions);
     table_.exclusion_width = static_cast<Index>(graph->exclusion_width());
   }

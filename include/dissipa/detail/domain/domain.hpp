@@ -1,15 +1,15 @@
 #pragma once
 
-#include "dissipa/detail/domain/bonds/bond_distribution.hpp"
-#include "dissipa/detail/domain/boundaries/drift.hpp"
-#include "dissipa/detail/domain/boundaries/wall_friction.hpp"
-#include "dissipa/detail/domain/decomposition/halo.hpp"
-#include "dissipa/detail/domain/pairs/pair_traversal.hpp"
-#include "dissipa/detail/parallel/phase_clock.hpp"
+#include <vector>
+
+#include "dissipa/detail/domain/bonds/local_bonds.hpp"
+#include "dissipa/detail/domain/boundaries/boundaries.hpp"
+#include "dissipa/detail/domain/decomposition/migration.hpp"
+#include "dissipa/detail/domain/pairs/neighbourhood.hpp"
+#include "dissipa/detail/domain/particles/cell_sort.hpp"
+#include "dissipa/model/configuration.hpp"
 
 DISSIPA_KERNELS_BEGIN
-
-enum class Duration { half_step = 1, whole_step = 2 };
 
 /// The momentum that a step's impulses and moves have passed on, while it is being tallied.
 struct StressTally {
@@ -19,40 +19,54 @@ struct StressTally {
   Tally moves;
 };
 
-/// This rank's part of the system: what an integrator moves, and passes over.
+// How often the impulses of a pass enter the momenta, and so the stress.
+inline constexpr int kOnlyForTrial = 0;
+inline constexpr int kAppliedOnce = 1;
+inline constexpr int kAppliedTwice = 2;
+
+/// This rank's part of the system, as an integrator sees it. It only keeps its parts in step: the
+/// particles, their ranks, their pairs, their bonds and the boundaries.
 class Domain {
  public:
-  Domain(const Settings& settings, Configuration configuration, const Topology& topology,
-         const Communicator& comm);
+  /// Collective. The particles have these fields; see fields_in_use().
+  Domain(Settings settings, Configuration configuration, const Topology& topology,
+         const std::vector<ParticleField>& fields, const Communicator& comm);
 
   const Settings& settings() const { return settings_; }
   const Model& model() const { return settings_.model; }
   const Communicator& comm() const { return comm_; }
+  const Decomposition& decomposition() const { return decomposition_; }
+  const CellGrid& grid() const { return grid_; }
+
   float dt() const { return static_cast<float>(settings_.scheme.dt); }
   /// Turns a force into the impulse of half a step, in momentum units.
   float half_step_in_units() const {
     return static_cast<float>(settings_.scheme.dt / 2 / global.momentum_unit);
   }
+  /// The time that the positions have reached.
   std::int64_t half_steps() const { return half_steps_; }
-  /// The last whole step that the positions have reached.
+  /// The last whole step of that.
   std::int64_t step() const { return half_steps_ / 2; }
-  Index count() const { return particles.count; }
-  Bodies bodies() const;
   Float4 length_per_site() const;
-  Float4 reaches_per_site() const {
-    return length_per_site() * static_cast<float>(1 / pair_reach(settings_));
-  }
+  /// The distance up to which pairs are listed.
+  double reach() const { return reach_; }
+  Float4 reaches_per_site() const { return length_per_site() * static_cast<float>(1 / reach_); }
   /// Energies of particles are tallied in units of one over this.
   double tally_scale() const { return tally_scale_; }
-  /// Of the image above the box.
-  float image_velocity() const;
-  std::uint32_t shear_offset(std::int64_t half_steps) const;
 
+  Index count() const { return particles.count; }
+  ParticleView view() const { return particles.view(global.step); }
   /// A per-particle array with room for the ghosts. Its values mean nothing after rebuild().
   template <class Record>
   Field<Record> field(Buffer<Record>& buffer) const {
     return buffer.fit(particles.count + particles.ghost_count, particles.count);
   }
+  /// One whose values follow the particles.
+  Field<Word4> field(const ParticleField& which) {
+    return field(particles.values_of(which).records);
+  }
+  /// Spares the next rebuild() the moving of values that will be overwritten.
+  void discard(const ParticleField& which) { particles.values_of(which).is_needed = false; }
   Field<Word4> zeroed(Buffer<Word4>& buffer) const {
     buffer.fit(particles.count + particles.ghost_count);
     return buffer.zeroed(particles.count);
@@ -63,7 +77,6 @@ class Domain {
   void for_each_particle(const char* label, const Body& body) const {
     for_each(label, particles.count, body);
   }
-
   /// body(group) for the owned particles. It may spoil the ghosts' records.
   template <class Body>
   void for_each_group(const char* label, const Body& body) const {
@@ -82,93 +95,55 @@ class Domain {
   }
 
   /// Migrates and sorts the particles, and lists their pairs, unless nothing has moved.
-  /// `particles.carried` follows the particles only on request.
-  void rebuild(bool keep_carried = false);
+  void rebuild();
 
-  /// Adds a term's impulses to `sums`, hiding the exchange of `shared` behind the interior pairs.
-  /// `uses` says how often the impulses enter the momenta, for the stress.
+  /// Adds a term's impulses to `sums`. The term reads the ghosts' `shared` records.
   template <class Term>
-  void add_pair_impulses(Phase phase, Word4* sums, const Term& term, const Shared& shared,
-                         int uses) {
-    if (stress.is_open && uses > 0) {
-      const Tally virial = pass<true>(phase, sums, with_virial(term), shared);
-      for (int use = 0; use < uses; ++use) stress.pairs += virial;
+  void add_pair_impulses(Phase phase, Span<Word4> sums, const Term& term,
+                         const GhostRecords& shared, int times_applied) {
+    using Stages = typename Staged<Term>::Type;
+    if (stress.is_open && times_applied > 0) {
+      const WithVirial<Stages> tallied{Stages{term}, particles.sites.data(), reaches_per_site()};
+      const Tally virial = neighbourhood.pass<Tallying::yes>(phase, sums, tallied, shared);
+      for (int k = 0; k < times_applied; ++k) stress.pairs += virial;
     } else {
-      pass<false>(phase, sums, term, shared);
+      neighbourhood.pass<Tallying::no>(phase, sums, Stages{term}, shared);
     }
   }
-
-  /// A pass that stays out of the stress. Summed over the ranks, a tally counts each pair twice.
-  template <bool kTallies, class Term>
-  Tally pass(Phase phase, Word4* sums, const Term& term, const Shared& shared) {
-    if (!has_pairs_) return {};
-    const InPhase timed(clock, phase);
-    begin_sharing(shared);
-    Tally tally = traverse_pairs<kTallies>(pairs_.interior(), true, term, sums);
-    tally += Tally(tally);
-    if (halo_.exists()) {
-      finish_sharing(shared);
-      tally += traverse_pairs<kTallies>(pairs_.boundary(), false, term, sums);
-    }
-    return tally;
+  /// Likewise for a term that keeps a tally of its own, and stays out of the stress.
+  template <class Term>
+  Tally tally_pairs(Phase phase, Span<Word4> sums, const Term& term, const GhostRecords& shared) {
+    return neighbourhood.pass<Tallying::yes>(phase, sums, typename Staged<Term>::Type{term},
+                                             shared);
   }
-
-  /// Brings the ghosts' records up to date.
-  void share(const Shared& shared);
-  bool has_pairs() const { return has_pairs_; }
-  const PairList& pairs() const { return pairs_; }
-  const CellGrid& grid() const { return grid_; }
-  const Decomposition& decomposition() const { return decomposition_; }
-  std::array<Index, 2> unshifted_ghosts() const { return halo_.unshifted_ghosts(); }
-
-  /// Null without bonds and angles.
-  BondGraph* bond_graph() const { return bonds_.graph.get(); }
-  const Word4* slot_sites() const { return slot_sites_; }
-  std::int64_t exclusion_span() const { return bonds_.exclusion_span; }
-  /// Changes whenever the bond graph's columns do.
-  std::int64_t bond_revision() const { return bond_revision_; }
-
-  void copy_particles(std::size_t first, std::size_t count, Particle* out) const;
-
-  // Public because a GPU compiler demands it of functions that launch kernels.
-  Index migrate(Index leaving, bool keep_carried);
-
-  Particles particles;
-  GlobalState global;
-  StressTally stress;
-  PhaseClock clock;
 
  private:
-  template <class Term>
-  WithVirial<Term> with_virial(const Term& term) const {
-    return {term, particles.sites.data(), reaches_per_site()};
-  }
-  void begin_sharing(const Shared& shared);
-  void finish_sharing(const Shared& shared);
-  void load(Configuration configuration, const Topology& topology);
+  Domain(Settings& settings, const GlobalState& state, const std::vector<Particle>& owned,
+         const Topology& topology, const std::vector<ParticleField>& fields,
+         const Communicator& comm);
   Mover begin_drift(Duration duration);
-  void mirror_slot_sites();
 
   Settings settings_;
   Communicator comm_;
   Decomposition decomposition_;
   CellGrid grid_;
-  CellSort sort_;
-  Halo halo_;
-  PairList pairs_;
-  DistributedBonds bonds_;
-  std::vector<int> migration_partners_;
-  Buffer<Site> device_slot_sites_{"sites of bond slots"};
-  Buffer<State> leaving_state_{"leaving state"};
-  Buffer<Word4> leaving_carried_{"leaving carried impulse"};
-  Word4* slot_sites_ = nullptr;
-  std::int64_t bond_revision_ = 0;
-  std::int64_t half_steps_ = 0;
-  double tally_scale_ = 1;
-  Vector move_limit_{};
-  WallFriction wall_friction_;
-  bool has_pairs_ = true;
+  double reach_;
+  double tally_scale_;
+  std::int64_t half_steps_;
   bool has_moved_ = true;
+
+ public:
+  GlobalState global;
+  StressTally stress;
+  PhaseClock clock;
+  LocalBonds bonds;
+  LocalParticles particles;
+  Boundaries boundaries;
+  Neighbourhood neighbourhood;
+
+ private:
+  CellSort sort_;
+  Migration migration_;
 };
 
 DISSIPA_KERNELS_END

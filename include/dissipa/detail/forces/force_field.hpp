@@ -24,30 +24,30 @@ class ForceField {
   ForceField(Domain& domain, std::unique_ptr<PairForces> pair_forces);
 
   /// sums = f^C dt/2. The pairs take their weights from the current positions.
-  void conservative(Word4* sums);
-  /// sums = f^C dt/2 + share xi, where xi is the random impulse of a step. The pairs keep xi.
-  void conservative_and_noise(Word4* sums, std::int64_t step, float share);
+  void conservative(Span<Word4> sums);
+  /// sums = f^C dt/2 + noise_share xi, where xi is the random impulse of a step. The pairs keep xi.
+  void conservative_and_noise(Span<Word4> sums, std::int64_t step, float noise_share);
   /// sums = (f^C + f^R + f^D(velocities)) dt/2
-  void total(Word4* sums, std::int64_t step, Float4* velocities);
+  void total(Span<Word4> sums, std::int64_t step, Span<Float4> velocities);
 
   /// sums += f^R dt, with the geometry at `sites`, from which the pairs take their weights.
   /// `half_steps` is the time that the sites belong to.
-  void add_noise(Word4* sums, std::int64_t step, Word4* sites, std::int64_t half_steps);
-  /// sums += f^D(velocities) duration. `uses` says how often that enters the momenta.
-  void add_friction(Word4* sums, Float4* velocities, double duration, int uses);
+  void add_noise(Span<Word4> sums, std::int64_t step, Span<Word4> sites, std::int64_t half_steps);
+  /// sums += f^D(velocities) duration. `times_applied` says how often that enters the momenta.
+  void add_friction(Span<Word4> sums, Span<Float4> velocities, double duration, int times_applied);
   /// Likewise for a change of the velocities, which is the same in every image.
-  void add_friction_of_change(Word4* sums, Float4* changes, double duration);
+  void add_friction_of_change(Span<Word4> sums, Span<Float4> changes, double duration);
 
-  Friction friction(const Float4* velocities, double duration) const;
+  Friction friction(Span<const Float4> velocities, double duration) const;
   PairTable pair_table() { return tables_.current(); }
 
   ConfigurationTally measure();
   std::optional<std::array<std::int64_t, 2>> broken_bond() const;
 
  private:
-  const Word4* bonded_impulses();
-  void first_pass(Word4* sums, Extra extra, std::int64_t step, float noise_share,
-                  Float4* velocities);
+  Span<const Word4> bonded_impulses();
+  void first_pass(Span<Word4> sums, Extra extra, std::int64_t step, float noise_share,
+                  Span<Float4> velocities);
   float noise_amplitude() const;
 
   Domain& domain_;

@@ -3,6 +3,7 @@
 #include <array>
 #include <cstdint>
 #include <string_view>
+#include <vector>
 
 #include "dissipa/model/configuration.hpp"
 #include "dissipa/model/settings.hpp"
@@ -23,5 +24,13 @@ inline constexpr ParticleField kCarriedImpulse = {
     [](const Settings& settings) { return carries_impulse(settings.scheme.integrator); }, false};
 
 inline constexpr std::array kParticleFields = {kCarriedImpulse};
+
+inline std::vector<ParticleField> fields_in_use(const Settings& settings) {
+  std::vector<ParticleField> used;
+  for (const ParticleField& field : kParticleFields) {
+    if (field.is_used(settings)) used.push_back(field);
+  }
+  return used;
+}
 
 }  // namespace dissipa

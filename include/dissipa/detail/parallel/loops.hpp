@@ -4,6 +4,7 @@
 
 #include "dissipa/detail/parallel/device_memory.hpp"
 #include "dissipa/detail/parallel/pack.hpp"
+#include "dissipa/detail/parallel/span_access.hpp"
 #include "dissipa/detail/parallel/tally.hpp"
 
 template <>
@@ -97,18 +98,20 @@ inline Index group_count(Index count) { return (count + kGroupSize - 1) / kGroup
 
 /// An array of per-particle records, which can also be indexed by a group.
 template <class Record>
-class Field {
+class Field : public Span<Record> {
  public:
-  Field() = default;
-  DISSIPA_INLINE Field(Record* records) : records_(records) {}
-  DISSIPA_INLINE operator Record*() const { return records_; }
-  DISSIPA_INLINE auto& operator[](Group group) const {
-    look_ahead(records_ + group.first + kParticlesAhead);
-    return *reinterpret_cast<decltype(repeated(*records_))*>(records_ + group.first);
-  }
+  using Span<Record>::Span;
+  using Span<Record>::operator[];
 
- private:
-  Record* records_ = nullptr;
+  DISSIPA_INLINE Field() {}
+  DISSIPA_INLINE Field(Span<Record> records) : Span<Record>(records) {}
+
+  DISSIPA_INLINE auto& operator[](Group group) const {
+    this->require(group.first, kGroupSize);
+    Record* first = this->data() + group.first;
+    look_ahead(first + kParticlesAhead);
+    return *reinterpret_cast<decltype(repeated(*first))*>(first);
+  }
 };
 
 /// body(i, tally) for i below count.

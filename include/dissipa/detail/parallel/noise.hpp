@@ -48,6 +48,7 @@ DISSIPA_INLINE auto gaussian(WordPair<W> bits) {
 /// The random numbers of one stream at one step.
 class Noise {
  public:
+  Noise() = default;
   Noise(std::uint64_t seed, Stream stream, std::int64_t step) {
     const RandomBits key = stream_key(seed, stream, step);
     key_ = {key[0], key[1]};

@@ -21,7 +21,7 @@ struct BondedTerm {
 /// whose beads are slot 0 and whose type is 0.
 struct TermColumns {
   static constexpr std::size_t kPadding = 16;
-  std::array<std::vector<std::uint32_t>, kMostBeadsInTerm> beads;  ///< handles of slots
+  std::array<std::vector<std::uint32_t>, kMostBeadsInTerm> beads;  ///< the slots, as record offsets
   std::vector<std::uint32_t> types;                                ///< from 1
   std::vector<std::int64_t> serials;                               ///< not padded
 

@@ -13,8 +13,8 @@ DISSIPA_INLINE float streaming_velocity(std::uint32_t site_z, float image_veloci
 
 /// Moves particles, deals with the boundaries along z, and updates their sites.
 struct Mover {
-  Bodies bodies;
-  Word4* slot_sites;
+  ParticleView particles;
+  Span<Word4> slot_sites;
   Float4 move_per_velocity;  ///< in coordinates
   Float4 speed_limit;
   TopBoundary boundary;
@@ -29,10 +29,10 @@ struct Mover {
 
   DISSIPA_INLINE void operator()(Index i, Float4 velocity) const {
     if (!all_within(velocity, speed_limit)) {
-      bodies.report(kSpeedFault);
+      particles.report(kSpeedFault);
       velocity = Float4{};
     }
-    State& state = bodies.state[i];
+    PackedParticle& state = particles.state[i];
     const Float4 move = velocity * move_per_velocity;
     const Long4 before = state.position;
     Long4 position = before + to_long(move);
@@ -40,29 +40,29 @@ struct Mover {
     if (boundary != TopBoundary::periodic) {
       if (boundary == TopBoundary::sliding) {
         slide(i, before[2], position[2]);
-      } else if (bodies.is_mobile(i)) {
-        walls.apply(state, move, bodies.constants(i).mass);
+      } else if (particles.is_mobile(i)) {
+        walls.apply(state, move, particles.constants(i).mass);
       }
       position = state.position;
     }
-    bodies.sites[i] = site_at(position);
+    particles.sites[i] = site_at(position);
     if (slot_sites != nullptr) update_slot(i);
   }
 
   /// A group moves at once, unless one of it is too fast or meets a boundary.
   DISSIPA_INLINE void operator()(Group group, const Float4s& velocities) const {
-    Long4* positions = &bodies.state[group.first].position;
+    Long4* positions = &particles.state[group.first].position;
     const Long4s before = load_every_second(positions);
     const Long4s after = before + to_long(velocities * repeated(move_per_velocity));
     const Word4s sites = site_at(after);
     if (usually(all_within(velocities, repeated(speed_limit)) &&
                 (boundary == TopBoundary::periodic || keeps_clear(before, after, sites)))) {
       store_every_second(after, positions);
-      bodies.sites[group] = sites;
+      particles.sites[group] = sites;
       if (slot_sites == nullptr) return;
-      for (Index i = group.first; i < bodies.end_of(group); ++i) update_slot(i);
+      for (Index i = group.first; i < particles.end_of(group); ++i) update_slot(i);
     } else {
-      for (Index i = group.first; i < bodies.end_of(group); ++i)
+      for (Index i = group.first; i < particles.end_of(group); ++i)
         (*this)(i, member<Float4>(velocities, i - group.first));
     }
   }
@@ -77,8 +77,8 @@ struct Mover {
   }
 
   DISSIPA_INLINE void update_slot(Index i) const {
-    const std::uint64_t slot = bodies.state[i].momentum[3];
-    if (slot != 0) slot_sites[slot] = bodies.sites[i];
+    const Index slot = particles.state[i].bond_slot();
+    if (slot != 0) slot_sites[slot] = particles.sites[i];
   }
 
   /// Lees-Edwards: a particle that leaves through the top becomes its own image from below.
@@ -86,29 +86,29 @@ struct Mover {
     const auto crossings = static_cast<std::uint64_t>(
         static_cast<std::int64_t>((z_after - (z_before & ~(kBoxPeriod - 1)))) >> kFractionBits);
     if (crossings == 0) return;
-    bodies.state[i].position[0] -= crossings * shear_offset;
-    bodies.state[i].momentum[0] -=
-        crossings * static_cast<std::uint64_t>(bodies.constants(i).shear_jump);
+    particles.state[i].position[0] -= crossings * shear_offset;
+    particles.state[i].momentum[0] -=
+        crossings * static_cast<std::uint64_t>(particles.constants(i).shear_jump);
   }
 
   /// Also tallies the momentum that the moves carry, and that the walls pass to the particles.
   DISSIPA_INLINE void operator()(Group group, const Float4s& velocities, Tally& tally) const {
-    for (Index i = group.first; i < bodies.end_of(group); ++i)
+    for (Index i = group.first; i < particles.end_of(group); ++i)
       (*this)(i, member<Float4>(velocities, i - group.first), tally);
   }
 
   DISSIPA_INLINE void operator()(Index i, const Float4& velocity, Tally& tally) const {
-    const State before = bodies.state[i];
+    const PackedParticle before = particles.state[i];
     (*this)(i, velocity);
-    if (!bodies.is_mobile(i)) return;
-    const State& after = bodies.state[i];
+    if (!particles.is_mobile(i)) return;
+    const PackedParticle& after = particles.state[i];
     Float4 momentum = to_real(before.momentum) * tally_scale;
     Float4 move = velocity * duration;
     Float4 from_wall{};
     if (boundary == TopBoundary::sliding) {
       const float stream = streaming_velocity(site_at(before.position)[2], image_velocity) +
                            move[2] / 2 * image_velocity / (length_per_coordinate[2] * kBoxPeriod);
-      momentum[0] -= stream / bodies.constants(i).velocity_per_unit[0] * tally_scale;
+      momentum[0] -= stream / particles.constants(i).velocity_per_unit[0] * tally_scale;
       move[0] -= stream * duration;
     } else if (boundary == TopBoundary::walls) {
       move = to_real(after.position - before.position);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "dissipa/detail/domain/particles/particles.hpp"
+#include "dissipa/detail/domain/particles/particle_view.hpp"
 #include "dissipa/detail/parallel/noise.hpp"
 
 DISSIPA_KERNELS_BEGIN
@@ -28,7 +28,7 @@ struct WallContact {
   Noise noise;
 
   /// `state` has been moved by `move` as if there were no wall.
-  DISSIPA_INLINE void apply(State& state, const Float4& move, float mass) const {
+  DISSIPA_INLINE void apply(PackedParticle& state, const Float4& move, float mass) const {
     if (state.position[2] >> kFractionBits != 0) bounce(state, move, mass);
     const auto wall = NearestWall::to(static_cast<std::uint32_t>(state.position[2] >> kSiteShift));
     const float depth = 1 - wall.distance * layers_per_site;
@@ -36,7 +36,7 @@ struct WallContact {
   }
 
   /// The particle retraces, in the wall's frame, the part of its path beyond the wall.
-  DISSIPA_INLINE void bounce(State& state, const Float4& move, float mass) const {
+  DISSIPA_INLINE void bounce(PackedParticle& state, const Float4& move, float mass) const {
     const auto z = static_cast<std::int64_t>(state.position[2]);
     const bool upper = z > 0;
     const float beyond = static_cast<float>(upper ? z - kBoxPeriod : z) / move[2];
@@ -51,10 +51,10 @@ struct WallContact {
   }
 
   /// An implicit midpoint step with z = gamma duration / 2m, which keeps the Maxwell distribution.
-  DISSIPA_INLINE void rub(State& state, float wall_velocity, float z, float mass) const {
+  DISSIPA_INLINE void rub(PackedParticle& state, float wall_velocity, float z, float mass) const {
     const Float4 slip = to_real(state.momentum) * Float4{1, 1, 0, 0} -
                         Float4{mass * wall_velocity * units_per_momentum, 0, 0, 0};
-    const std::uint64_t tag = state.position[3];
+    const std::uint64_t tag = state.tag();
     const Float4 random = Float4{noise.of_particle(tag, 0), noise.of_particle(tag, 1), 0, 0};
     const Float4 impulse = random * (root(z * mass * kT) * units_per_momentum) - slip * z;
     state.momentum = state.momentum + to_long(impulse * (2 / (1 + z)));

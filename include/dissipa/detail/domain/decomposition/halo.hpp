@@ -1,28 +1,28 @@
 #pragma once
 
-#include "dissipa/detail/domain/particles/particles.hpp"
+#include "dissipa/detail/domain/particles/local_particles.hpp"
 #include "dissipa/detail/parallel/neighbour_exchange.hpp"
 
 DISSIPA_KERNELS_BEGIN
 
 /// Per-particle records whose ghost copies a pass over the pairs needs.
-struct Shared {
-  Word4* records = nullptr;
+struct GhostRecords {
+  Span<Word4> records = nullptr;
   // A ghost one box above is (record & keep) + above; likewise below.
   Word4 keep = Word4{} + ~0U;
   Word4 above = Word4{};
   Word4 below = Word4{};
 
   /// The same in every image.
-  static Shared plain(void* records) { return {static_cast<Word4*>(records)}; }
-  static Shared positions(Word4* sites, std::uint32_t shear_offset) {
+  static GhostRecords plain(Span<Word4> records) { return {records}; }
+  static GhostRecords positions(Span<Word4> sites, std::uint32_t shear_offset) {
     return {sites, Word4{} + ~0U, Word4{shear_offset, 0, 0, 0}, Word4{0 - shear_offset, 0, 0, 0}};
   }
   /// The spare lane counts the image. The pair term adds the image's velocity to the difference:
   /// added here, it would round differently on the two sides of the boundary.
-  static Shared velocities(Float4* records) {
-    return {reinterpret_cast<Word4*>(records), Word4{~0U, ~0U, ~0U, 0},
-            Word4{0, 0, 0, bits_of(1.0F)}, Word4{0, 0, 0, bits_of(-1.0F)}};
+  static GhostRecords velocities(Span<Float4> records) {
+    return {records.as<Word4>(), Word4{~0U, ~0U, ~0U, 0}, Word4{0, 0, 0, bits_of(1.0F)},
+            Word4{0, 0, 0, bits_of(-1.0F)}};
   }
 };
 
@@ -37,18 +37,18 @@ class Halo {
   std::array<Index, 2> unshifted_ghosts() const { return unshifted_ghosts_; }
 
   /// Chooses the neighbours' ghosts, and starts sending their sites.
-  void begin_rebuild(const Particles& particles, std::uint32_t shear_offset);
-  void finish_rebuild(Particles& particles);
+  void begin_rebuild(const LocalParticles& particles, std::uint32_t shear_offset);
+  void finish_rebuild(LocalParticles& particles);
 
-  void begin(const Shared& shared, Index owned);
-  void finish(const Shared& shared, Index owned);
+  void begin(const GhostRecords& shared, Index owned);
+  void finish(const GhostRecords& shared, Index owned);
 
   // Public because a GPU compiler demands it of functions that launch kernels.
-  void select(const Particles& particles, std::uint32_t shear_offset);
-  void send(const Shared& shared);
+  void select(const LocalParticles& particles, std::uint32_t shear_offset);
+  void send(const GhostRecords& shared);
 
  private:
-  void receive(Word4* ghosts);
+  void receive(Span<Word4> ghosts);
 
   Communicator comm_;
   std::vector<HaloLink> links_;

@@ -24,9 +24,9 @@ class Bundler {
   DISSIPA_INLINE Cursor open() { return {runs_ + run_count_, filled_}; }
 
   /// Where the next run goes. Whole packs may be stored up to its last partner.
-  DISSIPA_INLINE Handle* room(const Cursor& cursor) { return partners_ + cursor.filled; }
+  DISSIPA_INLINE RecordOffset* room(const Cursor& cursor) { return partners_ + cursor.filled; }
 
-  DISSIPA_INLINE void commit(Cursor& cursor, Handle first, std::size_t count) {
+  DISSIPA_INLINE void commit(Cursor& cursor, RecordOffset first, std::size_t count) {
     auto* run = reinterpret_cast<volatile Index*>(cursor.run++);  // four stores beat one built up
     run[0] = first;
     run[1] = static_cast<Index>(cursor.filled);
@@ -47,7 +47,7 @@ class Bundler {
     flush();
     if (segment_.count > 0 && segment_.fits()) {
       // As in any padding, each particle is paired with itself.
-      const Handle* last = segment_.first_of(segment_.bundle_count - 1);
+      const RecordOffset* last = segment_.first_of(segment_.bundle_count - 1);
       for (Index k = 0; k < 2 * kWidth; ++k) segment_.second[segment_.count + k] = last[k % kWidth];
     }
     return segment_;
@@ -66,9 +66,9 @@ class Bundler {
       runs_of_length_[length] = before;
       before += as_long;
     }
-    Handle order[kWindow + kMostRuns + kWidth];
+    RecordOffset order[kWindow + kMostRuns + kWidth];
     for (std::size_t k = 0; k < total; ++k)
-      order[runs_of_length_[runs_[k][2]] + runs_[k][3]] = static_cast<Handle>(2 * k);
+      order[runs_of_length_[runs_[k][2]] + runs_[k][3]] = record_offset(k);
     if (count > 0) {
       // Spare lanes name a particle that this segment touches anyway, so threads do not meet.
       runs_[total] = Word4{runs_[0][0], 0, 0, 0};
@@ -79,7 +79,7 @@ class Bundler {
     run_count_ = filled_ = longest_ = 0;
   }
 
-  DISSIPA_INLINE void write_bundle(const Handle* order) {
+  DISSIPA_INLINE void write_bundle(const RecordOffset* order) {
     const Bundle bundle{segment_.count, record_at(runs_, *order)[2]};
     const Index index = segment_.bundle_count++;
     segment_.count += bundle.depth * kWidth;
@@ -88,13 +88,13 @@ class Bundler {
     const Four<Word> runs = gather(runs_, order);
     segment_.bundles[index] = bundle;
     store(runs.x, segment_.first + std::size_t{index} * kWidth);
-    Handle rows[kWidth];
+    RecordOffset rows[kWidth];
     store(runs.y >> 1U, rows);
     // Four blocks at a time: the segment has room for three too many.
     for (Index slot = 0; slot < bundle.depth; slot += 4) {
       const Four<Word> partners =
           gather(reinterpret_cast<const Word4*>(partners_ + slot), opaque(&rows[0]));
-      Handle* second = segment_.second + bundle.start + slot * kWidth;
+      RecordOffset* second = segment_.second + bundle.start + slot * kWidth;
       store(runs.z > slot ? partners.x : runs.x, second);
       store(runs.z > slot + 1 ? partners.y : runs.x, second + kWidth);
       store(runs.z > slot + 2 ? partners.z : runs.x, second + 2 * kWidth);
@@ -109,23 +109,23 @@ class Bundler {
   Index runs_of_length_[kMostPartners + 1] = {};
   /// The first particle, where its partners start, their number, and its place among equals.
   Word4 runs_[kWindow + kMostRuns];
-  alignas(64) Handle partners_[kPartnerRoom + (kMostRuns + 1) * kMostPartners];
+  alignas(64) RecordOffset partners_[kPartnerRoom + (kMostRuns + 1) * kMostPartners];
 };
 
 /// A GPU's counterpart: all partners of the work item's particle are one bundle.
 class SingleBundle {
  public:
   /// With a null `second` it only counts.
-  DISSIPA_INLINE explicit SingleBundle(Handle* second) : second_(second) {}
+  DISSIPA_INLINE explicit SingleBundle(RecordOffset* second) : second_(second) {}
 
-  DISSIPA_INLINE void add(Handle partner) {
+  DISSIPA_INLINE void add(RecordOffset partner) {
     if (second_ != nullptr) second_[count_] = partner;
     ++count_;
   }
   DISSIPA_INLINE Index count() const { return count_; }
 
  private:
-  Handle* second_;
+  RecordOffset* second_;
   Index count_ = 0;
 };
 

@@ -19,7 +19,7 @@ struct Candidates {
   unsigned skip = 0;  ///< how many more of the first candidates each next probe skips
   alignas(64) std::uint32_t x[Bundler::kMostPartners + kChunk];
   alignas(64) std::uint32_t yz[Bundler::kMostPartners + kChunk];
-  alignas(64) Handle handles[Bundler::kMostPartners + kChunk];
+  alignas(64) RecordOffset offsets[Bundler::kMostPartners + kChunk];
 };
 
 /// Tests each probe against whole packs of candidates, with few branches.
@@ -83,7 +83,7 @@ class PackCollector {
       store(shift.x == 0 ? x : add_shorts(x, splat_word(shift.x & 0xFFFFU)),
             filling_->x + size_ + k);
       store(load<Word>(coarse_yz_ + begin + k) + shift.yz, filling_->yz + size_ + k);
-      store((lanes() + k) * 2U + static_cast<Index>(2 * begin), filling_->handles + size_ + k);
+      store((lanes() + k) * 2U + record_offset(begin), filling_->offsets + size_ + k);
     }
   }
 
@@ -128,7 +128,7 @@ class PackCollector {
     for (std::size_t p = 0; p < probes.count; ++p, allowed <<= list.skip) {
       const Word x = splat_word(probes.x[p]);
       const Word yz = splat_word(probes.yz[p]);
-      Handle* partners = bundler_->room(cursor);
+      RecordOffset* partners = bundler_->room(cursor);
       std::size_t count = 0;
       DISSIPA_UNROLL
       for (Index k = 0; k < kUsual; k += kWidth) {
@@ -137,17 +137,17 @@ class PackCollector {
       }
       for (Index k = kUsual; rarely(k < size); k += kWidth)
         count += test_pack(x, yz, list, k, limits(k, size), ~0U, partners + count);
-      bundler_->commit(cursor, static_cast<Handle>(2 * (probes.first + p)), count);
+      bundler_->commit(cursor, record_offset(probes.first + p), count);
     }
     bundler_->close(cursor, size);
   }
 
   DISSIPA_INLINE static std::size_t test_pack(Word x, Word yz, const Candidates& list,
                                               std::size_t k, Word limit, unsigned allowed,
-                                              Handle* out) {
+                                              RecordOffset* out) {
     const Word squared = short_distance_squared(x, load<Word>(list.x + k)) +
                          short_distance_squared(yz, load<Word>(list.yz + k));
-    return store_where_below(squared, limit, allowed, load<Word>(list.handles + k), out);
+    return store_where_below(squared, limit, allowed, load<Word>(list.offsets + k), out);
   }
 
   Bundler* bundler_;

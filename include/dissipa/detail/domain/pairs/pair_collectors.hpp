@@ -24,7 +24,7 @@ struct CoarseShift {
 /// The coarse test, for one candidate at a time.
 struct CoarseTest {
   SortedCells cells;
-  const Word4* sites;
+  Span<const Word4> sites;
   std::uint32_t reach;
   bool is_tight;
 
@@ -60,7 +60,7 @@ struct SingleCollector {
   DISSIPA_INLINE void add_followers(Index end) { add(probe.first + 1, end, {0, 0}); }
   DISSIPA_INLINE void add(Index begin, Index end, CoarseShift shift) {
     for (Index j = begin; j < end; ++j) {
-      if (test.is_near(probe, j, shift)) bundle.add(2 * j);
+      if (test.is_near(probe, j, shift)) bundle.add(record_offset(j));
     }
   }
   DISSIPA_INLINE void end_group() {}
@@ -81,14 +81,14 @@ struct ScalarCollector {
   DISSIPA_INLINE void add(Index begin, Index end, CoarseShift shift) {
     for (Index j = begin; j < end; ++j) {
       // Without a branch on the test, which no CPU could predict.
-      bundler.room(bundler.open())[count] = 2 * j;
+      bundler.room(bundler.open())[count] = record_offset(j);
       count += test.is_near(probe, j, shift) ? 1 : 0;
       if (count == Bundler::kMostPartners) end_group();
     }
   }
   DISSIPA_INLINE void end_group() {
     Bundler::Cursor cursor = bundler.open();
-    bundler.commit(cursor, 2 * probe.first, count);
+    bundler.commit(cursor, record_offset(probe.first), count);
     bundler.close(cursor, count);
     count = 0;
   }

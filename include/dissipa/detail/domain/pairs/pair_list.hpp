@@ -9,9 +9,9 @@ DISSIPA_KERNELS_BEGIN
 /// kWidth pairs. A pair of a particle with itself is padding, or was struck from the list: its
 /// separation is zero, and so is every impulse.
 struct PairBlock {
-  const Handle* first;
-  Handle* second;  ///< never a ghost, except in such a pair
-  float* kept;     ///< three packs for the weight, and for some schemes one for the noise
+  const RecordOffset* first;
+  RecordOffset* second;  ///< never a ghost, except in such a pair
+  float* kept;           ///< three packs for the weight, and for some schemes one for the noise
 
   /// sqrt(gamma omega) times the direction from second to first: all that friction and noise
   /// need to know about a pair.
@@ -37,10 +37,10 @@ struct Bundle {
 
 /// The pairs that one work item finds and traverses. Two blocks of padding follow the last.
 struct PairSegment {
-  Bundle* bundles;
-  Handle* first;
-  Handle* second;
-  float* kept;
+  Span<Bundle> bundles;
+  Span<RecordOffset> first;
+  Span<RecordOffset> second;
+  Span<float> kept;
   Index kept_per_pair;
   Index bundle_count;
   Index bundle_capacity;
@@ -48,13 +48,15 @@ struct PairSegment {
   Index capacity;
   Index plane;  ///< the mean particles in a layer of rows, or 0 if looking ahead would not pay
 
-  DISSIPA_INLINE const Handle* first_of(std::size_t bundle) const {
+  DISSIPA_INLINE const RecordOffset* first_of(std::size_t bundle) const {
     return first + bundle * kWidth;
   }
   DISSIPA_INLINE Index end_of(std::size_t bundle) const {
     return bundles[bundle].start + bundles[bundle].depth * kWidth;
   }
   DISSIPA_INLINE PairBlock block(std::size_t bundle, std::size_t pair) const {
+    second.require(pair, kWidth);
+    kept.require(pair * kept_per_pair, kWidth * kept_per_pair);
     return {first_of(bundle), second + pair, kept + pair * kept_per_pair};
   }
   DISSIPA_INLINE bool fits() const { return bundle_count <= bundle_capacity && count <= capacity; }
@@ -70,8 +72,8 @@ class PairList {
   PairList(const CellGrid& grid, bool keeps_noise)
       : grid_(grid), kept_per_pair_(keeps_noise ? 4 : 3) {}
 
-  void find_interior(const Particles& particles, const SortedCells& cells);
-  void find_boundary(const Particles& particles, const SortedCells& cells,
+  void find_interior(const LocalParticles& particles, const SortedCells& cells);
+  void find_boundary(const LocalParticles& particles, const SortedCells& cells,
                      std::array<Index, 2> unshifted_ghosts);
 
   const std::vector<PairSegment>& interior() const { return interior_.segments; }
@@ -79,8 +81,8 @@ class PairList {
 
   struct Storage {
     Buffer<Bundle> bundles{"bundles"};
-    Buffer<Handle> first{"first of pairs"};
-    Buffer<Handle> second{"second of pairs"};
+    Buffer<RecordOffset> first{"first of pairs"};
+    Buffer<RecordOffset> second{"second of pairs"};
     Buffer<float> kept{"pair weights"};
   };
   struct Segments {

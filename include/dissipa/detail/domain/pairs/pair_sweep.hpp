@@ -17,13 +17,13 @@ struct SweepEntry {
 template <class Update>
 struct SweepCells {
   Update update;
-  Word4* impulses;
-  SweepEntry* entries;
-  const Index* start;  ///< of the colour's couples
+  Span<Word4> impulses;
+  Span<SweepEntry> entries;
+  Span<const Index> start;  ///< of the colour's couples
   Index cell_count;
   Index share;
-  const Word4* sites;
-  const Word4* high_tags;
+  Span<const Word4> sites;
+  Span<const Word4> high_tags;
   Float4 reaches_per_site;
   Index owned;
 
@@ -87,15 +87,15 @@ class PairSweep {
   /// Adds update(i, j, weight, noise) to impulses[i] and takes it from impulses[j], which later
   /// updates may read.
   template <class Update>
-  void run(Word4* impulses, const Update& update) {
-    if (!domain_.has_pairs()) return;
+  void run(Span<Word4> impulses, const Update& update) {
+    if (!domain_.neighbourhood.has_pairs()) return;
     const InPhase timed(domain_.clock, Phase::friction);
     order_pairs();
-    const Particles& particles = domain_.particles;
+    const LocalParticles& particles = domain_.particles;
     const Index share = share_of(cell_count_);
     const Index items = (cell_count_ - 1) / share + 1;
     for (const Colour& colour : colours_) {
-      if (colour.crosses_bricks) domain_.share(Shared::plain(impulses));
+      if (colour.crosses_bricks) domain_.neighbourhood.share(GhostRecords::plain(impulses));
       const SweepCells<Update> work{update,
                                     impulses,
                                     entries_.data(),

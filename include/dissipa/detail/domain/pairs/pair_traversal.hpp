@@ -5,12 +5,12 @@
 // A pair term gives the impulse on each first particle of a block, in momentum units. The second
 // gets the opposite, and swapping the two must negate the result exactly.
 //
-// For each bundle, fetch(first) -> Own gives what the term needs about the first particles. Each
-// block then goes through three stages:
-//   look(own, block) -> Seen            fetches the second particles
-//   weigh(seen, kept) -> Weighed        the slowest arithmetic; it writes nothing
-//   (weighed, block, tally) -> Vec      the impulse
-// show_records(scout) names the per-particle arrays that look() reads.
+// For each bundle, load_first(first) -> First loads what the term needs about the first particles.
+// Each block then goes through three stages:
+//   load_pair(first, block) -> Loaded   loads the second particles
+//   prepare(loaded, kept) -> Prepared   the slowest arithmetic; it writes nothing
+//   (prepared, block, tally) -> Vec     the impulse
+// prefetch_records(prefetcher) names the per-particle arrays that load_pair() reads.
 //
 // A term may have a common case: if is_common(), assume_common() changes nothing, but shows the
 // compiler which branches are dead.
@@ -19,15 +19,15 @@ DISSIPA_KERNELS_BEGIN
 
 /// Adds each lane's staged impulse to the sum of its particle, or takes it away.
 template <int kSign>
-DISSIPA_INLINE void scatter(const Word4* staged, const Handle* handles, Word4* sums,
+DISSIPA_INLINE void scatter(const Word4* staged, const RecordOffset* offsets, Span<Word4> sums,
                             bool concurrent) {
   if (rarely(concurrent)) {
     for (Index lane = 0; lane < kWidth; ++lane) {
       const Word4 impulse = staged[staged_position(lane)];
-      add_atomically(record_at(sums, handles[lane]), kSign > 0 ? impulse : Word4{} - impulse);
+      add_atomically(record_at(sums, offsets[lane]), kSign > 0 ? impulse : Word4{} - impulse);
     }
   } else {
-    add_records<kSign>(staged, handles, sums);
+    add_records<kSign>(staged, offsets, sums);
   }
 }
 
@@ -44,7 +44,7 @@ class BundleSums {
     stage_records(x, y, z, staged);
   }
 
-  DISSIPA_INLINE void hand_to(const Handle* first, Word4* sums, bool concurrent) const {
+  DISSIPA_INLINE void hand_to(const RecordOffset* first, Span<Word4> sums, bool concurrent) const {
     alignas(4 * sizeof(Word4)) Word4 staged[kWidth];
     stage_records(x_, y_, z_, staged);
     scatter<1>(staged, first, sums, concurrent);
@@ -56,17 +56,18 @@ class BundleSums {
 
 /// Asks for the records that the next bundles will reach, in their own layer of rows and in the one
 /// above. Bundles take particles out of order, which hides both streams from the hardware.
-class RecordScout {
+class RecordPrefetcher {
  public:
-  DISSIPA_INLINE explicit RecordScout(Index plane) : plane_(plane) {}
+  DISSIPA_INLINE explicit RecordPrefetcher(Index plane) : plane_(plane) {}
 
-  DISSIPA_INLINE void advance(Handle first) {
-    const Index here = first / 2;
+  DISSIPA_INLINE void advance(RecordOffset first) {
+    const Index here = record_index(first);
     position_ = smaller(larger(position_ + kWidth, here + kLead), here + kLead + kSlack);
   }
 
   template <class Record>
-  DISSIPA_INLINE void operator()(const Record* records) const {
+  DISSIPA_INLINE void operator()(const Span<Record>& span) const {
+    const Record* records = span.data();
     DISSIPA_UNROLL
     for (Index k = 0; k < kWidth; k += 64 / sizeof(Record)) {
       look_ahead(records + position_ + k);
@@ -81,6 +82,12 @@ class RecordScout {
   Index position_ = 0;
 };
 
+/// The term as the traversal takes it. A specialisation can adapt terms of another form.
+template <class Term, class = void>
+struct Staged {
+  using Type = Term;
+};
+
 template <class Term, class = void>
 inline constexpr bool kHasCommonCase = false;
 template <class Term>
@@ -89,7 +96,7 @@ inline constexpr bool kHasCommonCase<Term, decltype(void(&Term::is_common))> = t
 template <class Term>
 struct PairWork {
   Term term;
-  Word4* sums;
+  Span<Word4> sums;
   const PairSegment* segments;  ///< on a CPU: every `stride`th is a work item
   Index stride;
   PairSegment only;  ///< on a GPU: each of its bundles is
@@ -125,13 +132,14 @@ struct PairWork {
 
   DISSIPA_INLINE void traverse_bundle(const PairSegment& segment, Index bundle,
                                       Tally& tally) const {
-    const typename Term::Own own = term.fetch(segment.first_of(bundle));
+    const typename Term::First own = term.load_first(segment.first_of(bundle));
     BundleSums own_sums;
     const Index end = segment.end_of(bundle);
     for (Index pair = segment.bundles[bundle].start; pair < end; pair += kWidth) {
       const PairBlock block = segment.block(bundle, pair);
       Word4 staged[kWidth];
-      own_sums.add(term(term.weigh(term.look(own, block), block.kept), block, tally), staged);
+      own_sums.add(term(term.prepare(term.load_pair(own, block), block.kept), block, tally),
+                   staged);
       scatter<-1>(staged, block.second, sums, concurrent);
     }
     if (owns_first) own_sums.hand_to(segment.first_of(bundle), sums, concurrent);
@@ -150,43 +158,43 @@ struct PairWork {
 
     // The first stage. It runs on into the padding after the last block.
     Index front = 0;
-    const Handle* front_first = segment.first;
-    const Handle* front_end = segment.second + segment.end_of(0);
-    typename Term::Own own = stages.fetch(front_first);
-    const auto look_at = [&](Handle * second, float* kept) __attribute__((always_inline)) {
+    const RecordOffset* front_first = segment.first;
+    const RecordOffset* front_end = segment.second + segment.end_of(0);
+    typename Term::First own = stages.load_first(front_first);
+    const auto load_next = [&](RecordOffset * second, float* kept) __attribute__((always_inline)) {
       if (rarely(second == front_end) && ++front < segment.bundle_count) {
         front_first += kWidth;
         front_end = segment.second + segment.end_of(front);
-        own = stages.fetch(front_first);
+        own = stages.load_first(front_first);
       }
-      return stages.look(own, {front_first, second, kept});
+      return stages.load_pair(own, {front_first, second, kept});
     };
 
-    RecordScout scout(segment.plane);
+    RecordPrefetcher prefetcher(segment.plane);
     PairBlock block = segment.block(0, 0);
-    typename Term::Seen seen{};
-    typename Term::Weighed weighed{};
+    typename Term::Loaded loaded{};
+    typename Term::Prepared prepared{};
     for (Index k = 0; opaque(k) < 2; ++k) {
-      weighed = stages.weigh(seen, block.kept);
-      seen = look_at(block.second + k * kWidth, block.kept + k * kept_stride);
+      prepared = stages.prepare(loaded, block.kept);
+      loaded = load_next(block.second + k * kWidth, block.kept + k * kept_stride);
     }
     for (Index bundle = 0; bundle < segment.bundle_count; ++bundle, block.first += kWidth) {
       if (segment.plane != 0) {
-        scout.advance(*block.first);
-        scout(sums);
-        stages.show_records(scout);
+        prefetcher.advance(*block.first);
+        prefetcher(sums);
+        stages.prefetch_records(prefetcher);
       }
       BundleSums own_sums;
-      const Handle* end = segment.second + segment.end_of(bundle);
+      const RecordOffset* end = segment.second + segment.end_of(bundle);
       do {
         alignas(64) Word4 staged[kWidth];
         Tally unused;
-        own_sums.add(stages(weighed, block, unused), staged);
+        own_sums.add(stages(prepared, block, unused), staged);
         if constexpr (!kHasSpareRegisters) add_records<-1>(staged, block.second, sums);
         block.kept += kept_stride;
-        weighed = stages.weigh(seen, block.kept);
+        prepared = stages.prepare(loaded, block.kept);
         if (looks_ahead) look_ahead_of(block);
-        seen = look_at(block.second + 2 * kWidth, block.kept + kept_stride);
+        loaded = load_next(block.second + 2 * kWidth, block.kept + kept_stride);
         if constexpr (kHasSpareRegisters) add_records<-1>(staged, block.second, sums);
         block.second += kWidth;
       } while (block.second != end);
@@ -202,13 +210,17 @@ struct PairWork {
   }
 };
 
+enum class Tallying { no, yes };
+enum class PairPart { interior, boundary };
+
 /// Adds a term's impulses to `sums`. The interior's segments are coloured slabs.
-template <bool kTallies, class Term>
-Tally traverse_pairs(const std::vector<PairSegment>& segments, bool is_interior, const Term& term,
-                     Word4* sums) {
+template <Tallying kTallying, class Term>
+Tally traverse_pairs(const std::vector<PairSegment>& segments, PairPart part, const Term& term,
+                     Span<Word4> sums) {
+  const bool is_interior = part == PairPart::interior;
   Tally tally;
   const auto launch = [&](Index items, const PairWork<Term>& work) {
-    if constexpr (kTallies) {
+    if constexpr (kTallying == Tallying::yes) {
       tally += sum_over("pairs", items, work);
     } else {
       for_each("pairs", items, work);
@@ -252,7 +264,7 @@ struct Separation {
 };
 
 DISSIPA_INLINE Separation separation_of(const Four<Word>& first, const PairBlock& block,
-                                        const Word4* sites, const Float4& length_per_site) {
+                                        Span<const Word4> sites, const Float4& length_per_site) {
   const Four<Word> second = gather(sites, block.second);
   return {to_lengths(first.x - second.x, first.y - second.y, first.z - second.z, length_per_site),
           first.w, second.w};
@@ -261,12 +273,12 @@ DISSIPA_INLINE Separation separation_of(const Four<Word>& first, const PairBlock
 /// A term that also tallies its virial.
 template <class Term>
 struct WithVirial : Term {
-  const Word4* virial_sites;
+  Span<const Word4> virial_sites;
   Float4 reaches_per_site;
 
-  DISSIPA_INLINE Vec operator()(const typename Term::Weighed& weighed, const PairBlock& block,
+  DISSIPA_INLINE Vec operator()(const typename Term::Prepared& prepared, const PairBlock& block,
                                 Tally& tally) const {
-    const Vec impulse = Term::operator()(weighed, block, tally);
+    const Vec impulse = Term::operator()(prepared, block, tally);
     const Four<Word> first = gather(virial_sites, block.first);
     tally_virial(separation_of(first, block, virial_sites, reaches_per_site).d, impulse, tally);
     return impulse;

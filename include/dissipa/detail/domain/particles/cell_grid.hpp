@@ -1,6 +1,6 @@
 #pragma once
 
-#include "dissipa/detail/domain/particles/particles.hpp"
+#include "dissipa/detail/domain/particles/particle_view.hpp"
 
 DISSIPA_KERNELS_BEGIN
 

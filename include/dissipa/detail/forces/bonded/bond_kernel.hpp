@@ -27,7 +27,7 @@ struct BondKernel : TermKernel {
     const Real r = root(larger(squared, splat(kTinySquare)));
     const Real force_over_r = if_own(type, law.force_over_r(r));
     apply(d * force_over_r, beads[0] + row, beads[1] + row);
-    if (rarely(overflows(force_over_r * r * half_step))) bodies.report(kImpulseFault);
+    if (rarely(overflows(force_over_r * r * half_step))) particles.report(kImpulseFault);
     if constexpr (kCanBreak<Law>) report_broken(row, if_own(type, law.overstretch(r)));
 
     if constexpr (sizeof...(tally) > 0) {
@@ -46,9 +46,9 @@ struct BondKernel : TermKernel {
   DISSIPA_INLINE void report_broken(Index row, Real overstretch) const {
     unsigned broken = lanes_below(Real{}, overstretch);
     if (broken == 0) return;
-    bodies.report(kBondFault);
+    particles.report(kBondFault);
     for (; (broken & 1U) == 0; broken >>= 1U) ++row;
-    *broken_row = row;
+    broken_row[0] = row;
   }
 };
 

@@ -18,9 +18,9 @@ class BondedForces {
   explicit BondedForces(Domain& domain);
 
   /// The impulses of half a step, by slot.
-  const Word4* evaluate() { return compute(nullptr); }
+  Span<const Word4> evaluate() { return compute(nullptr); }
   /// Likewise. Summed over the ranks, the tallies count each term once.
-  const Word4* measure(TermTallies& tallies) { return compute(&tallies); }
+  Span<const Word4> measure(TermTallies& tallies) { return compute(&tallies); }
 
   /// The ids of the first bond that was found overstretched on this rank.
   const std::optional<std::array<std::int64_t, 2>>& broken_bond() const { return broken_bond_; }
@@ -37,15 +37,15 @@ class BondedForces {
   /// The bond graph's columns where kernels can reach them.
   struct DeviceColumns {
     std::deque<Buffer<std::uint32_t>> copies;
-    std::array<const Handle*, kMostBeadsInTerm> beads{};
-    const std::uint32_t* types = nullptr;
+    std::array<Span<const RecordOffset>, kMostBeadsInTerm> beads{};
+    Span<const std::uint32_t> types = nullptr;
   };
 
   template <class Type>
   void add_styles(std::size_t kind, const std::vector<Type>& types);
   void mirror_columns();
   TermKernel common_kernel();
-  const Word4* compute(TermTallies* tallies);
+  Span<const Word4> compute(TermTallies* tallies);
 
   Domain& domain_;
   std::deque<StyleInUse> styles_;

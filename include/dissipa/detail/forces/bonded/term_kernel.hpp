@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "dissipa/detail/domain/pairs/pair_traversal.hpp"
-#include "dissipa/detail/domain/particles/particles.hpp"
+#include "dissipa/detail/domain/particles/particle_view.hpp"
 #include "dissipa/detail/forces/law_registry.hpp"
 #include "dissipa/detail/parallel/tally_lanes.hpp"
 #include "dissipa/model/term_kinds.hpp"
@@ -12,13 +12,13 @@ DISSIPA_KERNELS_BEGIN
 
 /// What the kernels of all kinds of term share. One launch evaluates the terms of one style.
 struct TermKernel {
-  const Handle* beads[kMostBeadsInTerm];
-  const std::uint32_t* types;
-  const float* coefficients;  ///< by column; the first is 1 for the types of this style
+  Span<const RecordOffset> beads[kMostBeadsInTerm];
+  Span<const std::uint32_t> types;
+  Span<const float> coefficients;  ///< by column; the first is 1 for the types of this style
   Index coefficient_stride;
   Index type_count;
-  const Word4* sites;
-  Word4* impulses;
+  Span<const Word4> sites;
+  Span<Word4> impulses;
   bool concurrent;
   Float4 length_per_site;
   std::uint32_t shear_offset;
@@ -27,11 +27,11 @@ struct TermKernel {
 
   Word4 origin;
   Word4 last;
-  const float* mobile;
+  Span<const float> mobile;
   float tally_scale;
   float shortest_arm_squared;
-  Bodies bodies;
-  Index* broken_row;
+  ParticleView particles;
+  Span<Index> broken_row;
 
   DISSIPA_INLINE Real coefficient(Index which, Word type) const {
     return look_up(coefficients + (which + 1) * coefficient_stride, type_count, type);
@@ -58,7 +58,8 @@ struct TermKernel {
     return to_lengths(dx, a.y - b.y, dz, length_per_site);
   }
 
-  DISSIPA_INLINE void apply(const Vec& force, const Handle* to, const Handle* from) const {
+  DISSIPA_INLINE void apply(const Vec& force, const RecordOffset* to,
+                            const RecordOffset* from) const {
     alignas(64) Word4 staged[kWidth];
     const Vec impulse = force * splat(half_step);
     stage_records(to_word(impulse.x), to_word(impulse.y), to_word(impulse.z), staged);
@@ -67,7 +68,7 @@ struct TermKernel {
   }
 
   DISSIPA_INLINE Real mobility(const Four<Word>& bead) const {
-    return look_up(mobile, bodies.species_mask + 1, bead.w & bodies.species_mask);
+    return look_up(mobile, particles.species_mask + 1, bead.w & particles.species_mask);
   }
 
   /// The tally units of a term on the rank that owns its first bead, and 0 on the others.

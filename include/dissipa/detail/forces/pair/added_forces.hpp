@@ -12,9 +12,9 @@ class AddedPairForces {
   AddedPairForces(Domain& domain, PairTables& tables);
 
   /// sums += f dt/2
-  void add(Word4* sums);
+  void add(Span<Word4> sums);
   /// Likewise. Summed over the ranks, the tally counts each pair twice.
-  Tally measure(Word4* sums);
+  Tally measure(Span<Word4> sums);
 
  private:
   struct Pass {

@@ -18,36 +18,40 @@ struct AddedTerm {
   PairColumn columns[kMostCoefficients];
   float half_step;  ///< dt / 2, over the momentum unit
   float tally_scale;
-  Bodies bodies;
+  ParticleView particles;
 
   DISSIPA_INLINE Real coefficient(Index which, Word kind) const { return columns[which].at(kind); }
 };
 
 template <class Law, bool kMeasures>
 struct AddedTermOf : AddedTerm {
-  using Own = Four<Word>;
-  DISSIPA_INLINE Own fetch(const Handle* first) const { return gather(table.sites, first); }
-  DISSIPA_INLINE void show_records(const RecordScout& scout) const { scout(table.sites); }
+  using First = Four<Word>;
+  DISSIPA_INLINE First load_first(const RecordOffset* first) const {
+    return gather(table.sites, first);
+  }
+  DISSIPA_INLINE void prefetch_records(const RecordPrefetcher& prefetcher) const {
+    prefetcher(table.sites);
+  }
 
-  using Seen = PairDistance;
-  DISSIPA_INLINE Seen look(const Own& own, const PairBlock& block) const {
+  using Loaded = PairDistance;
+  DISSIPA_INLINE Loaded load_pair(const First& own, const PairBlock& block) const {
     return table.distance_of(own, block);
   }
 
-  struct Weighed : PairDistance {
+  struct Prepared : PairDistance {
     Real r;
   };
-  DISSIPA_INLINE static Weighed weigh(const Seen& seen, const float* /*kept*/) {
-    return {seen, root(larger(seen.squared, splat(kTinySquare)))};
+  DISSIPA_INLINE static Prepared prepare(const Loaded& loaded, const float* /*kept*/) {
+    return {loaded, root(larger(loaded.squared, splat(kTinySquare)))};
   }
 
-  DISSIPA_INLINE Vec operator()(const Weighed& pair, const PairBlock& /*block*/,
+  DISSIPA_INLINE Vec operator()(const Prepared& pair, const PairBlock& /*block*/,
                                 [[maybe_unused]] Tally& tally) const {
     const Law law = law_from<Law>(*this, pair.kind);
     // Padding has no separation.
     const auto acts = pair.squared < (pair.squared > 0.0F ? range_squared.at(pair.kind) : Real{});
     const Real force_over_r = acts ? law.force_over_r(pair.r) : Real{};
-    if (rarely(overflows(force_over_r * pair.r * half_step))) bodies.report(kImpulseFault);
+    if (rarely(overflows(force_over_r * pair.r * half_step))) particles.report(kImpulseFault);
     if constexpr (kMeasures) {
       const Real laplacian = acts ? law.curvature(pair.r) - 2.0F * force_over_r : Real{};
       tally_lanes(tally, Tally::energy, acts ? law.energy(pair.r) * tally_scale : Real{});
@@ -67,8 +71,8 @@ class AddedPasses {
   virtual ~AddedPasses() = default;
   virtual std::vector<double> coefficients(const Parameters& parameters) const = 0;
   /// sums += f dt/2
-  virtual void add(Domain& domain, const AddedTerm& term, Word4* sums) const = 0;
-  virtual Tally measure(Domain& domain, const AddedTerm& term, Word4* sums) const = 0;
+  virtual void add(Domain& domain, const AddedTerm& term, Span<Word4> sums) const = 0;
+  virtual Tally measure(Domain& domain, const AddedTerm& term, Span<Word4> sums) const = 0;
 };
 
 template <class Law>
@@ -79,11 +83,12 @@ class AddedPassesOf final : public AddedPasses {
   std::vector<double> coefficients(const Parameters& parameters) const override {
     return coefficients_of<Law>(parameters);
   }
-  void add(Domain& domain, const AddedTerm& term, Word4* sums) const override {
-    domain.add_pair_impulses(Phase::conservative, sums, AddedTermOf<Law, false>{term}, Shared{}, 2);
+  void add(Domain& domain, const AddedTerm& term, Span<Word4> sums) const override {
+    domain.add_pair_impulses(Phase::conservative, sums, AddedTermOf<Law, false>{term},
+                             GhostRecords{}, kAppliedTwice);
   }
-  Tally measure(Domain& domain, const AddedTerm& term, Word4* sums) const override {
-    return domain.pass<true>(Phase::measure, sums, AddedTermOf<Law, true>{term}, Shared{});
+  Tally measure(Domain& domain, const AddedTerm& term, Span<Word4> sums) const override {
+    return domain.tally_pairs(Phase::measure, sums, AddedTermOf<Law, true>{term}, GhostRecords{});
   }
 };
 

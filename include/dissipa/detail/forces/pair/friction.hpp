@@ -6,23 +6,27 @@ DISSIPA_KERNELS_BEGIN
 
 /// f^D dt = -gamma omega (e . v) e dt = -g (g . v) dt, with the weight g that each pair keeps.
 struct Friction {
-  const Float4* velocities;
+  Span<const Float4> velocities;
   float factor;          ///< -duration, over the momentum unit
   float image_velocity;  ///< of the box above; the records' spare lanes count images
 
-  using Own = Four<Real>;
-  DISSIPA_INLINE Own fetch(const Handle* first) const { return gather(velocities, first); }
-  DISSIPA_INLINE void show_records(const RecordScout& scout) const { scout(velocities); }
+  using First = Four<Real>;
+  DISSIPA_INLINE First load_first(const RecordOffset* first) const {
+    return gather(velocities, first);
+  }
+  DISSIPA_INLINE void prefetch_records(const RecordPrefetcher& prefetcher) const {
+    prefetcher(velocities);
+  }
 
-  using Seen = Vec;  ///< the relative velocity v
-  DISSIPA_INLINE Seen look(const Own& own, const PairBlock& block) const {
+  using Loaded = Vec;  ///< the relative velocity v
+  DISSIPA_INLINE Loaded load_pair(const First& own, const PairBlock& block) const {
     const Four<Real> other = gather(velocities, block.second);
     // Only a first particle can be an image.
     return {fused(own.w, splat(image_velocity), own.x - other.x), own.y - other.y, own.z - other.z};
   }
 
-  using Weighed = Real;  ///< g . v
-  DISSIPA_INLINE static Weighed weigh(const Seen& v, const float* kept) {
+  using Prepared = Real;  ///< g . v
+  DISSIPA_INLINE static Prepared prepare(const Loaded& v, const float* kept) {
     return dot(PairBlock::weight_in(kept), v);
   }
 

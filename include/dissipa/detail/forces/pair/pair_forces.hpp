@@ -18,22 +18,22 @@ struct FirstPass : PairGeometry {
 /// Applies the exact range test, keeps each pair's weight, and evaluates the law.
 template <class Law, Extra kExtra>
 struct FirstPassTerm : FirstPass {
-  struct Own : PairGeometry::Own {
-    Friction::Own velocity;
+  struct First : PairGeometry::First {
+    Friction::First velocity;
   };
-  DISSIPA_INLINE Own fetch(const Handle* first) const {
-    return {PairGeometry::fetch(first),
-            kExtra == Extra::noise_and_friction ? friction.fetch(first) : Friction::Own{}};
+  DISSIPA_INLINE First load_first(const RecordOffset* first) const {
+    return {PairGeometry::load_first(first),
+            kExtra == Extra::noise_and_friction ? friction.load_first(first) : Friction::First{}};
   }
-  DISSIPA_INLINE void show_records(const RecordScout& scout) const {
-    PairGeometry::show_records(scout);
-    if constexpr (kExtra == Extra::noise_and_friction) friction.show_records(scout);
+  DISSIPA_INLINE void prefetch_records(const RecordPrefetcher& prefetcher) const {
+    PairGeometry::prefetch_records(prefetcher);
+    if constexpr (kExtra == Extra::noise_and_friction) friction.prefetch_records(prefetcher);
   }
 
-  struct Seen : PairGeometry::Seen {
+  struct Loaded : PairGeometry::Loaded {
     Vec v;
   };
-  DISSIPA_INLINE Seen look(const Own& own, const PairBlock& block) const {
+  DISSIPA_INLINE Loaded load_pair(const First& own, const PairBlock& block) const {
     const Separation s = separation_of(own, block, sites, table.length_per_site);
     const Word kind = table.kind_of(s);
     const Real squared = table.squared_unless_excluded(block, s);
@@ -44,17 +44,17 @@ struct FirstPassTerm : FirstPass {
     }
     return {
         {s.d, squared, kind, kExtra != Extra::nothing ? random_bits(s, block) : WordPair<Word>{}},
-        kExtra == Extra::noise_and_friction ? friction.look(own.velocity, block) : Vec{}};
+        kExtra == Extra::noise_and_friction ? friction.load_pair(own.velocity, block) : Vec{}};
   }
 
-  struct Weighed : PairGeometry::Weighed {
+  struct Prepared : PairGeometry::Prepared {
     Vec v;
   };
-  DISSIPA_INLINE static Weighed weigh(const Seen& seen, const float* kept) {
-    return {PairGeometry::weigh(seen, kept), seen.v};
+  DISSIPA_INLINE static Prepared prepare(const Loaded& loaded, const float* kept) {
+    return {PairGeometry::prepare(loaded, kept), loaded.v};
   }
 
-  DISSIPA_INLINE Vec operator()(const Weighed& pair, const PairBlock& block,
+  DISSIPA_INLINE Vec operator()(const Prepared& pair, const PairBlock& block,
                                 Tally& /*tally*/) const {
     const PairState state = table.state_at(pair.distance, pair.kind);
     const Real weight_over_r = state.weight_over_r * table.root_gamma.at(pair.kind);
@@ -89,18 +89,22 @@ struct MeasuringTerm {
   float half_step;
   PairScales scales;
 
-  using Own = Four<Word>;
-  DISSIPA_INLINE Own fetch(const Handle* first) const { return gather(table.sites, first); }
+  using First = Four<Word>;
+  DISSIPA_INLINE First load_first(const RecordOffset* first) const {
+    return gather(table.sites, first);
+  }
 
-  using Seen = PairDistance;
-  DISSIPA_INLINE Seen look(const Own& own, const PairBlock& block) const {
+  using Loaded = PairDistance;
+  DISSIPA_INLINE Loaded load_pair(const First& own, const PairBlock& block) const {
     return table.distance_of(own, block);
   }
 
-  using Weighed = Seen;
-  DISSIPA_INLINE static Weighed weigh(const Seen& seen, const float* /*kept*/) { return seen; }
+  using Prepared = Loaded;
+  DISSIPA_INLINE static Prepared prepare(const Loaded& loaded, const float* /*kept*/) {
+    return loaded;
+  }
 
-  DISSIPA_INLINE Vec operator()(const Weighed& pair, const PairBlock& /*block*/,
+  DISSIPA_INLINE Vec operator()(const Prepared& pair, const PairBlock& /*block*/,
                                 Tally& tally) const {
     PairState state = table.state_at(Distance::from_square(pair.squared), pair.kind);
     // As in LAMMPS, two particles on one spot have no energy; nor has padding.
@@ -120,34 +124,35 @@ struct MeasuringTerm {
 class PairForces {
  public:
   virtual ~PairForces() = default;
-  virtual void first_pass(Domain& domain, const FirstPass& pass, const Shared& shared,
-                          Word4* sums) const = 0;
+  virtual void first_pass(Domain& domain, const FirstPass& pass, const GhostRecords& shared,
+                          Span<Word4> sums) const = 0;
   virtual Tally measure(Domain& domain, const PairTable& table, float half_step, PairScales scales,
-                        Word4* sums) const = 0;
+                        Span<Word4> sums) const = 0;
 };
 
 /// `Law` is written like SoftRepulsion, and is proportional to `a`.
 template <class Law>
 class PairForcesOf final : public PairForces {
  public:
-  void first_pass(Domain& domain, const FirstPass& pass, const Shared& shared,
-                  Word4* sums) const override {
+  void first_pass(Domain& domain, const FirstPass& pass, const GhostRecords& shared,
+                  Span<Word4> sums) const override {
     constexpr Phase kPhase = Phase::conservative;
     if (pass.extra == Extra::nothing) {
-      domain.add_pair_impulses(kPhase, sums, FirstPassTerm<Law, Extra::nothing>{pass}, shared, 2);
+      domain.add_pair_impulses(kPhase, sums, FirstPassTerm<Law, Extra::nothing>{pass}, shared,
+                               kAppliedTwice);
     } else if (pass.extra == Extra::kept_noise) {
       domain.add_pair_impulses(kPhase, sums, FirstPassTerm<Law, Extra::kept_noise>{pass}, shared,
-                               2);
+                               kAppliedTwice);
     } else {
       domain.add_pair_impulses(kPhase, sums, FirstPassTerm<Law, Extra::noise_and_friction>{pass},
-                               shared, 2);
+                               shared, kAppliedTwice);
     }
   }
 
   Tally measure(Domain& domain, const PairTable& table, float half_step, PairScales scales,
-                Word4* sums) const override {
-    return domain.pass<true>(Phase::measure, sums, MeasuringTerm<Law>{table, half_step, scales},
-                             Shared{});
+                Span<Word4> sums) const override {
+    return domain.tally_pairs(Phase::measure, sums, MeasuringTerm<Law>{table, half_step, scales},
+                              GhostRecords{});
   }
 };
 

@@ -36,7 +36,7 @@ struct PairDistance {
 
 /// One coefficient for every pair of species.
 struct PairColumn {
-  const float* table;  ///< null if all pairs have `common`
+  Span<const float> table;  ///< null if all pairs have `common`
   Index size;
   float common;
 
@@ -47,8 +47,8 @@ struct PairColumn {
 
 /// The coefficients and exclusions of the pairs, as a kernel sees them.
 struct PairTable {
-  const Word4* sites;
-  const Word4* high_tags;  ///< null unless tags are wide
+  Span<const Word4> sites;
+  Span<const Word4> high_tags;  ///< null unless tags are wide
   Float4 length_per_site;
   std::uint32_t species_bits;
   PairColumn a;
@@ -62,8 +62,8 @@ struct PairTable {
   /// Whether pairs are listed for an added term, which friction must not take up at a midpoint.
   bool lists_beyond_friction;
 
-  const Index* slots;
-  const std::int64_t* exclusions;
+  Span<const Index> slots;
+  Span<const std::int64_t> exclusions;
   Index exclusion_width;
   std::uint32_t exclusion_window;  ///< tags that differ by more never exclude each other
 
@@ -89,9 +89,9 @@ struct PairTable {
     return kind_of(s.first_tag, s.second_tag);
   }
 
-  DISSIPA_INLINE std::uint64_t tag_of(Handle handle) const {
-    const std::uint64_t high = high_tags != nullptr ? record_at(high_tags, handle)[3] : 0;
-    return high << 32U | record_at(sites, handle)[3];
+  DISSIPA_INLINE std::uint64_t tag_of(RecordOffset offset) const {
+    const std::uint64_t high = high_tags != nullptr ? record_at(high_tags, offset)[3] : 0;
+    return high << 32U | record_at(sites, offset)[3];
   }
 
   /// The squared separation, but infinite for excluded pairs.
@@ -107,7 +107,7 @@ struct PairTable {
       if ((close >> lane & 1U) == 0 || block.first[lane] == block.second[lane]) continue;
       const auto id = static_cast<std::int64_t>(tag_of(block.first[lane]) >> species_bits);
       const std::int64_t* row =
-          exclusions + std::size_t{slots[block.second[lane] / 2]} * exclusion_width;
+          exclusions + std::size_t{slots[record_index(block.second[lane])]} * exclusion_width;
       for (Index k = 0; k < exclusion_width; ++k) lanes[lane] = row[k] == id ? 1e30F : lanes[lane];
     }
     return load<Real>(lanes);
@@ -129,24 +129,26 @@ struct PairTable {
 /// The first two stages of a term that needs the pairs' separations and random impulses.
 struct PairGeometry {
   PairTable table;
-  const Word4* sites;
+  Span<const Word4> sites;
   Noise noise;
   float amplitude;  ///< sqrt(2 kT dt), over the momentum unit
 
   DISSIPA_INLINE bool is_common() const { return table.is_common(); }
   DISSIPA_INLINE void assume_common() { table.assume_common(); }
 
-  using Own = Four<Word>;
-  DISSIPA_INLINE Own fetch(const Handle* first) const { return gather(sites, first); }
-  DISSIPA_INLINE void show_records(const RecordScout& scout) const { scout(sites); }
+  using First = Four<Word>;
+  DISSIPA_INLINE First load_first(const RecordOffset* first) const { return gather(sites, first); }
+  DISSIPA_INLINE void prefetch_records(const RecordPrefetcher& prefetcher) const {
+    prefetcher(sites);
+  }
 
-  struct Seen {
+  struct Loaded {
     Vec d;
     Real squared;
     Word kind;
     WordPair<Word> bits;
   };
-  DISSIPA_INLINE Seen look(const Own& own, const PairBlock& block) const {
+  DISSIPA_INLINE Loaded load_pair(const First& own, const PairBlock& block) const {
     const Separation s = separation_of(own, block, sites, table.length_per_site);
     return {s.d, dot(s.d, s.d), table.kind_of(s), random_bits(s, block)};
   }
@@ -157,18 +159,18 @@ struct PairGeometry {
                               gather(table.high_tags, opaque(block.second)).w);
   }
 
-  struct Weighed {
+  struct Prepared {
     Vec d;
     Distance distance;
     Word kind;
     Gaussian<Real> theta;
   };
-  DISSIPA_INLINE static Weighed weigh(const Seen& seen, const float* /*kept*/) {
-    return {seen.d, Distance::from_square(seen.squared), seen.kind, gaussian(seen.bits)};
+  DISSIPA_INLINE static Prepared prepare(const Loaded& loaded, const float* /*kept*/) {
+    return {loaded.d, Distance::from_square(loaded.squared), loaded.kind, gaussian(loaded.bits)};
   }
 
   /// The random impulse is this times the pair's weight.
-  DISSIPA_INLINE Real random_factor(const Weighed& pair) const {
+  DISSIPA_INLINE Real random_factor(const Prepared& pair) const {
     return amplitude * pair.theta.value();
   }
 };

@@ -7,7 +7,7 @@ DISSIPA_KERNELS_BEGIN
 /// f^R dt = sqrt(2 kT gamma omega dt) theta e = sqrt(2 kT dt) theta g, with the geometry taken
 /// from `sites`. The pair keeps that weight g for the friction that goes with it.
 struct RandomForce : PairGeometry {
-  DISSIPA_INLINE Vec operator()(const Weighed& pair, const PairBlock& block,
+  DISSIPA_INLINE Vec operator()(const Prepared& pair, const PairBlock& block,
                                 Tally& /*tally*/) const {
     Real weight_over_r =
         larger(pair.distance.inverse_r - table.inverse_cutoff.at(pair.kind), Real{});

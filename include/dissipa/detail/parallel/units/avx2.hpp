@@ -76,10 +76,10 @@ DISSIPA_INLINE Real two_of_each(Real a, Real b) {
   return _mm256_shuffle_ps(a, b, kChoice);
 }
 
-DISSIPA_INLINE Real load_every_fourth(const Float4* records, const Handle* handles) {
+DISSIPA_INLINE Real load_every_fourth(const Float4* records, const RecordOffset* offsets) {
   return _mm256_insertf128_ps(
-      _mm256_castps128_ps256(_mm_load_ps((const float*)&record_at(records, handles[0]))),
-      _mm_load_ps((const float*)&record_at(records, handles[4])), 1);
+      _mm256_castps128_ps256(_mm_load_ps((const float*)&record_at(records, offsets[0]))),
+      _mm_load_ps((const float*)&record_at(records, offsets[4])), 1);
 }
 
 /// Reads what stage_records() wrote as whole packs, so that it never leaves the registers.
@@ -132,7 +132,7 @@ DISSIPA_INLINE Word short_distance_squared(Word a, Word b) {
 }
 
 DISSIPA_INLINE Index store_where_below(Word a, Word limit, unsigned allowed, Word values,
-                                       Handle* out) {
+                                       RecordOffset* out) {
   const unsigned chosen =
       _mm256_movemask_ps((Real)_mm256_cmpgt_epi32((__m256i)limit, (__m256i)a)) & allowed;
   const __m256i order = _mm256_load_si256((const __m256i*)kCompressionTable.lanes[chosen]);

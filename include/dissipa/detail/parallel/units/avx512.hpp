@@ -70,11 +70,11 @@ DISSIPA_INLINE __mmask16 lanes_of_quarter() {
 }
 
 /// Masked broadcasts take one slot of the front end, where insertions take two.
-DISSIPA_INLINE Real load_every_fourth(const Float4* records, const Handle* handles) {
-  __m512 v = _mm512_castps128_ps512(record_at(records, handles[0]));
-  v = _mm512_mask_broadcast_f32x4(v, lanes_of_quarter<1>(), record_at(records, handles[4]));
-  v = _mm512_mask_broadcast_f32x4(v, lanes_of_quarter<2>(), record_at(records, handles[8]));
-  return _mm512_mask_broadcast_f32x4(v, lanes_of_quarter<3>(), record_at(records, handles[12]));
+DISSIPA_INLINE Real load_every_fourth(const Float4* records, const RecordOffset* offsets) {
+  __m512 v = _mm512_castps128_ps512(record_at(records, offsets[0]));
+  v = _mm512_mask_broadcast_f32x4(v, lanes_of_quarter<1>(), record_at(records, offsets[4]));
+  v = _mm512_mask_broadcast_f32x4(v, lanes_of_quarter<2>(), record_at(records, offsets[8]));
+  return _mm512_mask_broadcast_f32x4(v, lanes_of_quarter<3>(), record_at(records, offsets[12]));
 }
 
 /// Reads what stage_records() wrote from memory: shuffles would crowd their one port.
@@ -130,7 +130,7 @@ DISSIPA_INLINE Word short_distance_squared(Word a, Word b) {
 /// Stores a whole pack, with the values of the allowed lanes where a < limit, read as signed, in
 /// front. Returns how many there are.
 DISSIPA_INLINE Index store_where_below(Word a, Word limit, unsigned allowed, Word values,
-                                       Handle* out) {
+                                       RecordOffset* out) {
   const __mmask16 chosen =
       _mm512_mask_cmplt_epi32_mask(static_cast<__mmask16>(allowed), (__m512i)a, (__m512i)limit);
   _mm512_storeu_si512(out, _mm512_mask_compress_epi32((__m512i)values, chosen, (__m512i)values));

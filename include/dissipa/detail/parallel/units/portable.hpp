@@ -56,8 +56,8 @@ DISSIPA_INLINE Quad<T> repeated(const Quad<T>& q) {
   return q;
 }
 template <class T>
-DISSIPA_INLINE Quad<T> load_every_fourth(const Quad<T>* records, const Handle* handles) {
-  return record_at(records, *handles);
+DISSIPA_INLINE Quad<T> load_every_fourth(const Quad<T>* records, const RecordOffset* offsets) {
+  return record_at(records, *offsets);
 }
 DISSIPA_INLINE Long4s load_every_second(const Long4* records) { return *records; }
 DISSIPA_INLINE void store_every_second(const Long4s& q, Long4* records) { *records = q; }
@@ -102,10 +102,10 @@ DISSIPA_INLINE std::int64_t lane_sum(Word w) { return static_cast<std::int32_t>(
 /// table[index]; the table has `size` entries, and room for 16 at least.
 DISSIPA_INLINE Real look_up(const float* table, Index /*size*/, Word index) { return table[index]; }
 
-/// The records of kWidth handles, one pack for each of their lanes.
+/// The records of kWidth offsets, one pack for each of their lanes.
 template <class T>
-DISSIPA_INLINE Four<T> gather(const Quad<T>* records, const Handle* handles) {
-  const Quad<T> q = record_at(records, *handles);
+DISSIPA_INLINE Four<T> gather(const Quad<T>* records, const RecordOffset* offsets) {
+  const Quad<T> q = record_at(records, *offsets);
   return {q[0], q[1], q[2], q[3]};
 }
 
@@ -118,10 +118,10 @@ DISSIPA_INLINE Four<Word> load_records(const Word4* records) {
 DISSIPA_INLINE void stage_records(Word x, Word y, Word z, Word4* out) { *out = {{x, y, z, 0}}; }
 DISSIPA_INLINE constexpr Index staged_position(Index lane) { return lane; }
 
-/// Adds each lane's staged record to the sum that its handle names, or takes it away.
+/// Adds each lane's staged record to the sum that its offset names, or takes it away.
 template <int kSign>
-DISSIPA_INLINE void add_records(const Word4* staged, const Handle* handles, Word4* sums) {
-  Word4& sum = record_at(sums, *handles);
+DISSIPA_INLINE void add_records(const Word4* staged, const RecordOffset* offsets, Word4* sums) {
+  Word4& sum = record_at(sums, *offsets);
   sum = kSign > 0 ? sum + *staged : sum - *staged;
 }
 

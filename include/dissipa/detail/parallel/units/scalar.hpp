@@ -13,13 +13,18 @@ DISSIPA_KERNELS_BEGIN
 
 using Index = std::uint32_t;
 
-/// Twice the index of a 16-byte record: x86 addresses scale by 8 at most.
-using Handle = std::uint32_t;
+/// Where a 16-byte record is in its array, in units of 8 bytes: x86 addresses scale by 8 at most.
+using RecordOffset = std::uint32_t;
+
+DISSIPA_INLINE constexpr RecordOffset record_offset(std::size_t index) {
+  return static_cast<RecordOffset>(2 * index);
+}
+DISSIPA_INLINE constexpr Index record_index(RecordOffset offset) { return offset / 2; }
 
 template <class Record>
-DISSIPA_INLINE Record& record_at(Record* records, Handle handle) {
+DISSIPA_INLINE Record& record_at(Record* records, RecordOffset offset) {
   static_assert(sizeof(Record) == 16);
-  return *(Record*)((const char*)records + std::size_t{handle} * 8);
+  return *(Record*)((const char*)records + std::size_t{offset} * 8);
 }
 
 /// The same pointer or integer, unknown to the compiler, which would otherwise do worse with it.

@@ -21,27 +21,27 @@ DISSIPA_INLINE Four<Pack> transpose(Real a, Real b, Real c, Real d) {
 }
 
 template <class Pack>
-DISSIPA_INLINE Four<Pack> gather_as(const Float4* records, const Handle* handles) {
+DISSIPA_INLINE Four<Pack> gather_as(const Float4* records, const RecordOffset* offsets) {
   return transpose<Pack>(
-      load_every_fourth(records, handles), load_every_fourth(records, handles + 1),
-      load_every_fourth(records, handles + 2), load_every_fourth(records, handles + 3));
+      load_every_fourth(records, offsets), load_every_fourth(records, offsets + 1),
+      load_every_fourth(records, offsets + 2), load_every_fourth(records, offsets + 3));
 }
 
-DISSIPA_INLINE Four<Word> gather(const Word4* records, const Handle* handles) {
-  return gather_as<Word>((const Float4*)records, handles);
+DISSIPA_INLINE Four<Word> gather(const Word4* records, const RecordOffset* offsets) {
+  return gather_as<Word>((const Float4*)records, offsets);
 }
 
-DISSIPA_INLINE Four<Real> gather(const Float4* records, const Handle* handles) {
-  return gather_as<Real>(records, handles);
+DISSIPA_INLINE Four<Real> gather(const Float4* records, const RecordOffset* offsets) {
+  return gather_as<Real>(records, offsets);
 }
 
 DISSIPA_INLINE Four<Word> load_records(const Word4* records) {
-  constexpr Handle kInOrder[] = {0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30};
+  constexpr RecordOffset kInOrder[] = {0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30};
   return gather(records, kInOrder);
 }
 
-DISSIPA_INLINE Word4s load_every_fourth(const Word4* records, const Handle* handles) {
-  return (Word4s)load_every_fourth((const Float4*)records, handles);
+DISSIPA_INLINE Word4s load_every_fourth(const Word4* records, const RecordOffset* offsets) {
+  return (Word4s)load_every_fourth((const Float4*)records, offsets);
 }
 DISSIPA_INLINE Word4s repeated(Word4 q) { return (Word4s)repeated((Float4)q); }
 DISSIPA_INLINE Long4s load_every_second(const Long4* records) {
@@ -68,23 +68,23 @@ DISSIPA_INLINE void stage_records(Word x, Word y, Word z, Word4* out) {
   for (Index k = 0; k < 4; ++k) memcpy(out + k * kWidth / 4, &records[k], sizeof(Real));
 }
 
-/// The load ports bound this loop, so handles are loaded two at a time. The opaque pointer keeps
+/// The load ports bound this loop, so offsets are loaded two at a time. The opaque pointer keeps
 /// the compiler from spending instructions on common addresses.
 template <int kSign>
-DISSIPA_INLINE void add_records(const Word4* staged, const Handle* handles, Word4* sums) {
+DISSIPA_INLINE void add_records(const Word4* staged, const RecordOffset* offsets, Word4* sums) {
   const StagedRecords terms(staged);
   Word4* results = opaque(sums);
   std::uint64_t two = 0;
   DISSIPA_UNROLL
   for (Index lane = 0; lane < kWidth; ++lane) {
     if (lane % 2 == 0) {
-      memcpy(&two, handles + lane, sizeof two);
+      memcpy(&two, offsets + lane, sizeof two);
       two = opaque(two);
     }
-    const auto handle = static_cast<Handle>(two >> (lane % 2 * 32));
-    const Word4 sum = record_at(sums, handle);
+    const auto offset = static_cast<RecordOffset>(two >> (lane % 2 * 32));
+    const Word4 sum = record_at(sums, offset);
     const Word4 term = terms[lane];
-    record_at(results, handle) = kSign > 0 ? sum + term : sum - term;
+    record_at(results, offset) = kSign > 0 ? sum + term : sum - term;
   }
 }
 

@@ -7,10 +7,17 @@
 
 DISSIPA_KERNELS_BEGIN
 
-/// One cache line.
-struct State {
-  Long4 position;  ///< the spare lane is the tag
-  Long4 momentum;  ///< the spare lane is the slot in the bond graph, or 0
+/// A particle as the engine stores it, in one cache line. The spare lanes hold two more numbers.
+struct PackedParticle {
+  Long4 position;
+  Long4 momentum;
+
+  /// The id, followed by species_bits() of the species.
+  DISSIPA_INLINE std::uint64_t tag() const { return position[3]; }
+  DISSIPA_INLINE void set_tag(std::uint64_t tag) { position[3] = tag; }
+  /// The place in the bond graph, or 0 for a particle in no term.
+  DISSIPA_INLINE Index bond_slot() const { return static_cast<Index>(momentum[3]); }
+  DISSIPA_INLINE void set_bond_slot(Index slot) { momentum[3] = slot; }
 };
 
 template <class Position>
@@ -26,13 +33,13 @@ struct SpeciesConstants {
 };
 
 /// The particles as a kernel sees them: one by its index, or a group at once.
-struct Bodies {
-  State* state;
+struct ParticleView {
+  Span<PackedParticle> state;
   Field<Word4> sites;
-  const SpeciesConstants* species;  ///< one for every value of the mask
+  Span<const SpeciesConstants> species;  ///< one for every value of the mask
   Index count;
   std::uint32_t species_mask;
-  std::int64_t* faults;
+  Span<std::int64_t> faults;
   std::int64_t step;
   Float4 sites_per_length;
 
@@ -40,7 +47,7 @@ struct Bodies {
     return species_mask == 0 ? 0 : sites[i][3] & species_mask;
   }
   DISSIPA_INLINE const SpeciesConstants& constants(Index i) const { return species[species_of(i)]; }
-  DISSIPA_INLINE std::uint64_t tag(Index i) const { return state[i].position[3]; }
+  DISSIPA_INLINE std::uint64_t tag(Index i) const { return state[i].tag(); }
   DISSIPA_INLINE bool is_mobile(Index i) const { return constants(i).mobile[0] != 0; }
 
   DISSIPA_INLINE Index end_of(Group group) const {
@@ -53,18 +60,20 @@ struct Bodies {
   }
   template <class Record>
   DISSIPA_INLINE auto constant(Group group, Record SpeciesConstants::*which) const {
-    if (usually(species_mask == 0)) return repeated(species->*which);
-    Handle handles[4 * kGroupSize];
+    if (usually(species_mask == 0)) return repeated(species[0].*which);
+    RecordOffset offsets[4 * kGroupSize];
     DISSIPA_UNROLL
     for (Index k = 0; k < kGroupSize; ++k)
-      handles[4 * k] = (sites[group.first + k][3] & species_mask) * (sizeof(SpeciesConstants) / 8);
-    return load_every_fourth(&(species->*which), handles);
+      offsets[4 * k] = (sites[group.first + k][3] & species_mask) * (sizeof(SpeciesConstants) / 8);
+    return load_every_fourth(&(species[0].*which), offsets);
   }
 
   DISSIPA_INLINE Long4 momentum(Index i) const { return state[i].momentum; }
   DISSIPA_INLINE Long4s momentum(Group group) const {
     DISSIPA_UNROLL
-    for (Index k = 0; k < kGroupSize; ++k) look_ahead(state + group.first + k + kParticlesAhead);
+    for (Index k = 0; k < kGroupSize; ++k)
+      look_ahead(state.data() + group.first + k + kParticlesAhead);
+    state.require(group.first, kGroupSize);
     return load_every_second(&state[group.first].momentum);
   }
 
@@ -114,31 +123,6 @@ struct Bodies {
 
   DISSIPA_INLINE void report(FaultKind kind) const {
     if (faults[kind] == kNoFault) faults[kind] = step;
-  }
-};
-
-/// This rank's particles, sorted by cell. Per-particle arrays hold them first, then the ghosts.
-struct Particles {
-  Index count = 0;
-  Index ghost_count = 0;
-  int tag_shift = 0;
-  bool has_wide_tags = false;  ///< some tag of the system exceeds 32 bits
-
-  Buffer<State> state{"state"};
-  Buffer<Word4> carried{"carried impulse"};
-  Buffer<Word4> sites{"sites"};
-  Buffer<Word4> high_tags{"high tags"};  ///< in the spare lane, if tags are wide
-  Buffer<Index> slots{"bond slots"};
-  Buffer<SpeciesConstants> species{"species"};
-  Buffer<std::int64_t> faults{"faults"};
-
-  /// For particles that were put into `state`.
-  void compute_sites(Index first, Index end) {
-    Word4* new_sites = sites.fit(end, first) + first;
-    const State* added = state.data() + first;
-    for_each(
-        "sites", end - first,
-        KOKKOS_LAMBDA(Index i) { new_sites[i] = site_at(added[i].position); });
   }
 };
 

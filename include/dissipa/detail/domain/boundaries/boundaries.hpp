@@ -1,0 +1,31 @@
+#pragma once
+
+#include "dissipa/detail/domain/boundaries/drift.hpp"
+#include "dissipa/detail/domain/boundaries/wall_friction.hpp"
+#include "dissipa/model/settings.hpp"
+
+DISSIPA_KERNELS_BEGIN
+
+enum class Duration { half_step = 1, whole_step = 2 };
+
+/// What lies at the top and the bottom of the box: nothing, sliding images, or walls.
+class Boundaries {
+ public:
+  /// The settings must outlive it.
+  Boundaries(const Settings& settings, double momentum_unit, double tally_scale);
+
+  /// Of the image above the box.
+  float image_velocity() const { return mover_.image_velocity; }
+  /// How far that image has slid, in sites.
+  std::uint32_t shear_offset(std::int64_t half_steps) const;
+  /// For the drift that ends after so many half steps of the run.
+  Mover mover(const ParticleView& particles, Span<Word4> slot_sites, Duration duration,
+              std::int64_t half_steps) const;
+
+ private:
+  const Settings& settings_;
+  WallFriction wall_friction_;
+  Mover mover_{};  ///< the parts that are the same in every drift
+};
+
+DISSIPA_KERNELS_END

@@ -1,0 +1,68 @@
+#include "dissipa/detail/domain/boundaries/boundaries.hpp"
+
+#include <algorithm>
+
+#include "dissipa/detail/model/lees_edwards.hpp"
+
+DISSIPA_KERNELS_BEGIN
+
+Boundaries::Boundaries(const Settings& settings, double momentum_unit, double tally_scale)
+    : settings_(settings) {
+  const Model& model = settings.model;
+  const Vector& length = model.box.length;
+  const double dt = settings.scheme.dt;
+  const Vector limit = move_limit(settings);
+  mover_.speed_limit = to_float4(limit[0] / dt, limit[1] / dt, limit[2] / dt);
+  mover_.boundary = model.flow.slides() ? TopBoundary::sliding : TopBoundary::periodic;
+  mover_.image_velocity = static_cast<float>(model.flow.shear_rate * length[2]);
+  for (int axis = 0; axis < 3; ++axis)
+    mover_.length_per_coordinate[axis] = static_cast<float>(length[axis] / kBoxPeriod);
+  mover_.tally_scale = static_cast<float>(momentum_unit / dt * tally_scale);
+  if (!model.walls) return;
+
+  wall_friction_ = wall_friction(settings);
+  mover_.boundary = TopBoundary::walls;
+  // With a margin for the rounding of the exact test.
+  mover_.wall_layer =
+      static_cast<std::uint32_t>(std::min(wall_friction_.layer / length[2] * 1.001, 0.5) * 0x1p32);
+  WallContact& walls = mover_.walls;
+  walls.velocity[0] = static_cast<float>(model.walls->lower_velocity);
+  walls.velocity[1] = static_cast<float>(model.walls->upper_velocity);
+  walls.layers_per_site = static_cast<float>(length[2] * 0x1p-32 / wall_friction_.layer);
+  walls.kT = static_cast<float>(model.kT);
+  walls.units_per_momentum = static_cast<float>(1 / momentum_unit);
+}
+
+std::uint32_t Boundaries::shear_offset(std::int64_t half_steps) const {
+  if (!settings_.model.flow.slides()) return 0;
+  return static_cast<std::uint32_t>(
+      lees_edwards_offset(settings_.model, settings_.scheme.dt, half_steps) >> kSiteShift);
+}
+
+Mover Boundaries::mover(const ParticleView& particles, Span<Word4> slot_sites, Duration duration,
+                        std::int64_t half_steps) const {
+  const Model& model = settings_.model;
+  const Vector& length = model.box.length;
+  const double time = settings_.scheme.dt * static_cast<int>(duration) / 2;
+  const double to_coordinates = time * kBoxPeriod;
+
+  Mover mover = mover_;
+  mover.particles = particles;
+  mover.slot_sites = slot_sites;
+  mover.duration = static_cast<float>(time);
+  mover.move_per_velocity =
+      to_float4(to_coordinates / length[0], to_coordinates / length[1], to_coordinates / length[2]);
+  if (model.flow.slides())
+    mover.shear_offset = lees_edwards_offset(model, settings_.scheme.dt, half_steps);
+  if (model.walls) {
+    WallContact& walls = mover.walls;
+    walls.slide[0] = static_cast<float>(model.walls->lower_velocity * to_coordinates / length[0]);
+    walls.slide[1] = static_cast<float>(model.walls->upper_velocity * to_coordinates / length[0]);
+    walls.damping = static_cast<float>(wall_friction_.at_wall * time / 2);
+    const Stream stream = half_steps % 2 == 0 ? Stream::wall_noise : Stream::midstep_wall_noise;
+    walls.noise = Noise(model.seed, stream, half_steps / 2);
+  }
+  return mover;
+}
+
+DISSIPA_KERNELS_END
