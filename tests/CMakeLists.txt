@@ -1,5 +1,3 @@
-find_package(Catch2 REQUIRED)
-
 set(DISSIPA_TEST_FLAGS "" CACHE STRING "More flags for the tests alone")
 add_compile_options(${DISSIPA_TEST_FLAGS})
 
@@ -7,7 +5,6 @@ add_compile_options(${DISSIPA_TEST_FLAGS})
 # those of the decomposition on 4 and 8 too.
 add_library(dissipa_test_main STATIC support/main.cpp support/checks.cpp support/reference_model.cpp
   support/reference_stepper.cpp support/simulation.cpp support/system.cpp)
-find_path(RANDOM123_INCLUDE_DIR Random123/threefry.h REQUIRED)
 target_include_directories(dissipa_test_main SYSTEM PUBLIC ${RANDOM123_INCLUDE_DIR})
 target_include_directories(dissipa_test_main PUBLIC .)
 target_compile_definitions(dissipa_test_main PUBLIC DISSIPA_SOURCE_DIR="${PROJECT_SOURCE_DIR}")

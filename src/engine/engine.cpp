@@ -5,7 +5,7 @@
 #include "dissipa/core/error.hpp"
 #include "dissipa/detail/domain/decomposition/decomposition.hpp"
 #include "dissipa/detail/engine/capacity.hpp"
-#include "dissipa/detail/engine/engine_dispatch.hpp"
+#include "dissipa/engine/engine_dispatch.hpp"
 #include "dissipa/model/term_kinds.hpp"
 
 DISSIPA_DECLARE_ENGINE(soft_repulsion)

@@ -1,9 +1,9 @@
-#include "dissipa/detail/engine/engine_kernels.hpp"
 #include "dissipa/detail/engine/fresh_start.hpp"
 #include "dissipa/detail/forces/pair/soft_repulsion.hpp"
 #include "dissipa/detail/integrators/stepper.hpp"
 #include "dissipa/detail/measure/health.hpp"
 #include "dissipa/detail/measure/measurer.hpp"
+#include "dissipa/engine/engine_kernels.hpp"
 
 DISSIPA_KERNELS_BEGIN
 

@@ -30,7 +30,8 @@ void copy_between(void* to, const void* from, std::size_t bytes) {
 }
 
 /// Only advice: it spares misses of the TLB where Linux gives huge pages on request.
-void ask_for_huge_pages([[maybe_unused]] void* memory, [[maybe_unused]] std::size_t bytes) {
+[[maybe_unused]] void ask_for_huge_pages([[maybe_unused]] void* memory,
+                                         [[maybe_unused]] std::size_t bytes) {
 #ifdef MADV_HUGEPAGE
   constexpr std::size_t kHugePage = std::size_t{2} << 20U;
   if (std::align(kHugePage, kHugePage, memory, bytes) != nullptr)

@@ -7,6 +7,7 @@
 #include <tuple>
 
 #include "dissipa/detail/domain/decomposition/decomposition.hpp"
+#include "dissipa/model/term_kinds.hpp"
 
 namespace dissipa::test {
 namespace {
@@ -17,21 +18,23 @@ std::vector<T> block_for_rank(const std::vector<T>& all, const Communicator& com
   return {all.begin() + blocks.begin(comm.rank()), all.begin() + blocks.end(comm.rank())};
 }
 
-}  // namespace
-
-Simulation::Simulation(const System& system, MPI_Comm comm) : system_(system), comm_(comm) {
-  Topology share;
-  share.bonds = block_for_rank(system.topology.bonds, comm_);
-  share.angles = block_for_rank(system.topology.angles, comm_);
-  share.labels = block_for_rank(system.topology.labels, comm_);
-  share.has_labels = system.topology.has_labels;
-  engine_ = standard_engine().make(
-      system.settings, {block_for_rank(system.particles, comm_), system.global, system.resumed},
-      share, comm_);
+Start share_of(const System& system, const Communicator& comm) {
+  Start share{{block_for_rank(system.particles, comm), system.global, system.resumed}, {}};
+  for_each_term_kind([&](auto kind) {
+    share.topology.*kind.terms = block_for_rank(system.topology.*kind.terms, comm);
+  });
+  share.topology.labels = block_for_rank(system.topology.labels, comm);
+  share.topology.has_labels = system.topology.has_labels;
+  return share;
 }
 
+}  // namespace
+
+Simulation::Simulation(const System& system, MPI_Comm comm)
+    : system_(system), comm_(comm), running_(system.settings, share_of(system, comm_), comm_) {}
+
 Simulation& Simulation::step(std::int64_t count) {
-  for (; count > 0; --count) engine_->step(false);
+  running_.step(count);
   return *this;
 }
 
@@ -40,10 +43,9 @@ Simulation& Simulation::run(double time) {
 }
 
 Observed Simulation::measure() {
-  const Sample sample = engine_->measure();
-  const std::vector<std::string> names = observable_names(system_.settings);
+  const Measurement sample = running_.measure();
   Observed observed;
-  for (std::size_t k = 0; k < names.size(); ++k) observed[names[k]] = sample.values.at(k);
+  for (const std::string& name : sample.names) observed[name] = sample[name];
   for (std::size_t k = 0; k < sample.profile.size(); ++k) {
     observed[fmt::format("density {}", k)] = sample.profile[k].density;
     observed[fmt::format("velocity {}", k)] = sample.profile[k].velocity;
@@ -53,7 +55,7 @@ Observed Simulation::measure() {
 }
 
 Observed Simulation::step_and_measure() {
-  engine_->step(true);
+  running_.step_for_sample();
   return measure();
 }
 
@@ -71,9 +73,8 @@ Averaged Simulation::average(double time, double every,
 }
 
 System Simulation::state() {
-  engine_->check_health();
-  std::vector<Particle> own(engine_->local_count());
-  engine_->copy_particles(0, own.size(), own.data());
+  running_.check_health();
+  const std::vector<Particle> own = running_.state().configuration.particles;
   const auto bytes = static_cast<int>(own.size() * sizeof(Particle));
   std::vector<int> sizes(comm_.size());
   MPI_Allgather(&bytes, 1, MPI_INT, sizes.data(), 1, MPI_INT, comm_.handle());
@@ -81,7 +82,7 @@ System Simulation::state() {
   for (const int size : sizes) starts.push_back(starts.back() + size);
 
   System now = system_;
-  now.global = engine_->global();
+  now.global = running_.global();
   now.resumed = true;
   now.particles.resize(starts.back() / sizeof(Particle));
   MPI_Allgatherv(own.data(), bytes, MPI_BYTE, now.particles.data(), sizes.data(), starts.data(),

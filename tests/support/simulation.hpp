@@ -4,7 +4,7 @@
 #include <map>
 
 #include "dissipa/detail/measure/statistics.hpp"
-#include "dissipa/engine/engine.hpp"
+#include "dissipa/engine/simulation.hpp"
 #include "support/system.hpp"
 
 namespace dissipa::test {
@@ -12,7 +12,7 @@ namespace dissipa::test {
 using Observed = std::map<std::string, double>;
 using Averaged = std::map<std::string, Series>;
 
-/// The standard engine running a System. Every call is collective, and gives all ranks the same.
+/// The public Simulation, running a System. Every call is collective, and gives all ranks the same.
 class Simulation {
  public:
   explicit Simulation(const System& system, MPI_Comm comm = MPI_COMM_WORLD);
@@ -31,7 +31,7 @@ class Simulation {
  private:
   System system_;
   Communicator comm_;
-  std::unique_ptr<Engine> engine_;
+  dissipa::Simulation running_;
 };
 
 /// The conservative and external forces at the start, read from the impulse that DPD-VV carries.

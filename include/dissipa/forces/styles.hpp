@@ -49,6 +49,7 @@ struct Spring {
   double rest = 0;         ///< a length or an angle
   double max_stretch = 0;  ///< 0 if it cannot break
   double core_force = 0;   ///< at no separation, if a steep core makes that more than a spring's
+  double depth = 0;        ///< the energy that pulls it apart, if it levels off as Morse's does
 };
 
 /// All that the host knows about a force law.

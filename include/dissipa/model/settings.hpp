@@ -56,6 +56,8 @@ struct Settings {
   OutputSettings output;
   Execution execution;
   std::vector<ResolvedKey> resolved;
+  std::string
+      size_key{};  ///< what sets the number of particles, as in "fluid.ini:4: system.particles"
 };
 
 }  // namespace dissipa

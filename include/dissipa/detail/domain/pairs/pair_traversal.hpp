@@ -66,8 +66,11 @@ class RecordPrefetcher {
   }
 
   template <class Record>
-  DISSIPA_INLINE void operator()(const Span<Record>& span) const {
-    const Record* records = span.data();
+  DISSIPA_INLINE void operator()(const Span<Record>& records) const {
+    (*this)(records.data());
+  }
+  template <class Record>
+  DISSIPA_INLINE void operator()(const Record* records) const {
     DISSIPA_UNROLL
     for (Index k = 0; k < kWidth; k += 64 / sizeof(Record)) {
       look_ahead(records + position_ + k);

@@ -25,7 +25,7 @@ struct MorseBond {
   static Spring spring(const Parameters& p) {
     const double pull = 2 * p.at("depth") * p.at("alpha");
     const double core = exact_exp(std::min(p.at("alpha") * p.at("r0"), 80.0));
-    return {pull * p.at("alpha"), p.at("r0"), 0, pull * core * (core - 1)};
+    return {pull * p.at("alpha"), p.at("r0"), 0, pull * core * (core - 1), p.at("depth")};
   }
   static std::array<double, 3> coefficients(const Parameters& p) {
     return {p.at("depth"), p.at("alpha"), p.at("r0")};

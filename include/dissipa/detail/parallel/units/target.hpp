@@ -32,9 +32,10 @@
 #define DISSIPA_TARGET_POP DISSIPA_PRAGMA(GCC pop_options)
 #endif
 
-#define DISSIPA_KERNELS_BEGIN \
-  DISSIPA_TARGET_PUSH         \
-  namespace dissipa::DISSIPA_UNIT {
+// The pragmas come last: GCC 16 drops whatever follows a target pragma in the same macro.
+#define DISSIPA_KERNELS_BEGIN       \
+  namespace dissipa::DISSIPA_UNIT { \
+  DISSIPA_TARGET_PUSH
 #define DISSIPA_KERNELS_END \
   }                         \
   DISSIPA_TARGET_POP

@@ -1,0 +1,114 @@
+#include "dissipa/detail/engine/validation.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <string>
+
+#include "dissipa/core/error.hpp"
+#include "dissipa/forces/styles.hpp"
+#include "dissipa/model/term_kinds.hpp"
+
+namespace dissipa {
+namespace {
+
+void require(bool holds, const std::string& what) {
+  if (!holds) throw InputError("a simulation needs " + what);
+}
+
+bool is_positive(double x) { return x > 0 && std::isfinite(x); }
+
+void require_pairs(const Model& model) {
+  const std::size_t species = model.species.size();
+  require(model.pairs.size() == species * species, "species x species entries in model.pairs");
+  bool is_symmetric = true;
+  bool is_in_range = true;
+  for (std::size_t i = 0; i < species; ++i) {
+    for (std::size_t j = 0; j <= i; ++j) {
+      const PairCoefficients& p = model.pair(i, j);
+      const PairCoefficients& q = model.pair(j, i);
+      is_in_range = is_in_range && std::isfinite(p.a) && p.gamma >= 0 && is_positive(p.cutoff);
+      is_symmetric = is_symmetric && p.a == q.a && p.gamma == q.gamma && p.cutoff == q.cutoff;
+    }
+  }
+  require(is_in_range, "a finite a, a gamma of 0 or more and a positive cutoff for each pair");
+  require(is_symmetric, "the same coefficients for both orders of a pair");
+  for (const PairTerm& term : model.pair_terms) {
+    for (const StyleParameter& parameter : style_of(term).parameters) {
+      const auto table = term.parameters.find(parameter.key);
+      require(table != term.parameters.end() && table->second.size() == model.pairs.size(),
+              "species x species values of " + term.style + "-" + parameter.key);
+    }
+  }
+}
+
+void require_settings(const Settings& settings) {
+  const Model& model = settings.model;
+  require(is_positive(settings.scheme.dt), "a positive scheme.dt");
+  require(model.kT >= 0, "a model.kT of 0 or more");
+  require(model.kT > 0 || settings.scheme.traits().thermostat != Thermostat::feedback,
+          "a positive model.kT for " + name_of(settings.scheme.integrator));
+  require(!model.species.empty() && model.species.size() <= kMaxSpecies,
+          "from 1 to " + std::to_string(kMaxSpecies) + " species");
+  for (const Species& species : model.species)
+    require(is_positive(species.mass), "a positive mass for species '" + species.name + "'");
+  require_pairs(model);
+  const double cutoff = model.max_cutoff();
+  for (const double side : model.box.length)
+    require(std::isfinite(side) && side >= 2 * cutoff, "a box at least two cutoffs wide");
+  require(!model.walls || !model.flow.slides(), "either walls or shear, and not both");
+  require(!model.walls || model.pair_terms.empty(), "either walls or pair terms, and not both");
+  for_each_term_kind([&](auto kind) {
+    for (const auto& type : model.*kind.types) {
+      for (const StyleParameter& parameter : style_of(type).parameters) {
+        require(parameters_of(type).count(parameter.key) > 0,
+                parameter.key + " for the " + std::string(kind.name) + " type '" + type.name + "'");
+      }
+    }
+  });
+}
+
+bool is_index(std::int64_t index, std::size_t size) {
+  return index >= 0 && static_cast<std::size_t>(index) < size;
+}
+
+void require_share(const Model& model, const Start& start) {
+  const std::vector<Particle>& particles = start.configuration.particles;
+  require(is_positive(start.configuration.global.momentum_unit), "a start with a momentum unit");
+  require(std::all_of(particles.begin(), particles.end(),
+                      [&](const Particle& p) { return is_index(p.species, model.species.size()); }),
+          "the species of every particle among model.species");
+  const std::size_t count = model.particle_count();
+  for_each_term_kind([&](auto kind) {
+    bool fits = true;
+    for (const auto& term : start.topology.*kind.terms) {
+      fits = fits && is_index(term.type, (model.*kind.types).size());
+      for (const std::int64_t bead : term.beads) {
+        fits = fits && is_index(bead, count) &&
+               std::count(term.beads.begin(), term.beads.end(), bead) == 1;
+      }
+    }
+    require(fits, "a known type and distinct known beads in every " + std::string(kind.name));
+  });
+}
+
+}  // namespace
+
+void require_runnable(const Settings& settings, const Start& start, const Communicator& comm) {
+  const Model& model = settings.model;
+  comm.agree([&] {
+    require_settings(settings);
+    require_share(model, start);
+  });
+  const auto total = [&](const auto& share) {
+    return comm.sum(static_cast<std::int64_t>(share.size()));
+  };
+  require(
+      total(start.configuration.particles) == model.particle_count() && model.particle_count() > 0,
+      "as many particles as its species count, and at least one");
+  for_each_term_kind([&](auto kind) {
+    require(total(start.topology.*kind.terms) == model.*kind.count,
+            "as many " + std::string(kind.name) + "s as its model counts");
+  });
+}
+
+}  // namespace dissipa
