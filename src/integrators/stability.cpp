@@ -9,7 +9,15 @@
 namespace dissipa {
 namespace {
 
-constexpr double kUnstable = 2;  // frequency times dt
+// Frequency times dt.
+constexpr double kUnstable = 2;
+constexpr double kExactSpringLimit = 1.5;
+
+std::string first_scheme_with(SchemeTraits::Flag flag) {
+  return std::string(std::find_if(kSchemes.begin(), kSchemes.end(), [flag](const SchemeTraits& s) {
+                       return s.has(flag);
+                     })->name);
+}
 
 /// Rounded down to two digits, and clear of the limit, so that the advice draws no warning itself.
 std::string safe_step_text(double limit) {
@@ -17,34 +25,20 @@ std::string safe_step_text(double limit) {
   return fmt::format("{:.2g}", std::floor(limit / unit * (1 - 1e-9)) * unit);
 }
 
-double fastest_friction(const Model& model) {
-  double fastest = 0;
-  for (std::size_t i = 0; i < model.species.size(); ++i) {
-    for (std::size_t j = 0; j <= i; ++j) {
-      const Species& a = model.species[i];
-      const Species& b = model.species[j];
-      if (a.count == 0 || b.count == 0) continue;
-      const double mobility = (a.frozen ? 0 : 1 / a.mass) + (b.frozen ? 0 : 1 / b.mass);
-      const PairCoefficients& pair = model.pair(i, j);
-      const double crowd = std::max(1.0, model.density() * std::pow(pair.cutoff, 3) / 4);
-      fastest = std::max(fastest, pair.gamma * mobility / 2 * crowd);
-    }
-  }
-  return fastest;
-}
-
 std::string spring_warning(const std::string& key, double frequency, const Scheme& scheme) {
   const double limit = spring_limit(scheme.integrator);
   const double product = frequency * scheme.dt;
-  const bool aboba_copes =
-      product <= spring_limit(Integrator::aboba) && limit < spring_limit(Integrator::aboba);
+  const bool another_copes = product <= kExactSpringLimit && limit < kExactSpringLimit;
   return fmt::format(
       "{} is stiff for run.dt = {}: its frequency times dt is up to {:.2f}, and {} is good to {}. "
       "Expect {}. Use run.dt = {} or less{}; dissipa tune measures the bias",
       key, scheme.dt, product, name_of(scheme.integrator), limit,
       product < kUnstable ? "biased energies" : "the run to blow up",
       safe_step_text(limit / frequency),
-      aboba_copes ? ", or run.integrator = aboba if only structure matters" : "");
+      another_copes
+          ? ", or run.integrator = " + first_scheme_with(SchemeTraits::favours_structure) +
+                " if only structure matters"
+          : "");
 }
 
 }  // namespace
@@ -61,6 +55,8 @@ Rates::Rates(const Model& model) : friction(fastest_friction(model)) {
     bond = std::max(bond, 2 * std::sqrt(k / mass));
     shortest_bond = std::min(shortest_bond, std::sqrt(type.r0 * type.r0 + 3 * model.kT / k));
   }
+  // Without heat, a bond of no rest length is still held open by the repulsion.
+  shortest_bond = std::max(shortest_bond, cutoff / 10);
   for (const AngleType& type : model.angle_types) {
     if (model.angle_count == 0) continue;
     angle = std::max(angle, 4 * std::sqrt(type.k / mass) / std::min(shortest_bond, cutoff));
@@ -71,44 +67,28 @@ Rates::Rates(const Model& model) : friction(fastest_friction(model)) {
                         (mass * cutoff));
 }
 
-double friction_limit(const Scheme& scheme) {
-  switch (scheme.integrator) {
-    case Integrator::dpd_de:
-    case Integrator::aboba:
-      return 1;
-    case Integrator::dpd_vv:
-      return 0.75;
-    case Integrator::groot_warren:
-      return scheme.lambda >= 0.5 && scheme.lambda <= 0.7 ? 1 : 0.25;
-    default:
-      return std::numeric_limits<double>::infinity();
-  }
-}
-
 double spring_limit(Integrator integrator) {
-  // These three sample the positions of a harmonic spring exactly, or nearly so.
-  const bool exact = integrator == Integrator::aboba || integrator == Integrator::pnhl ||
-                     integrator == Integrator::gjf;
-  return exact ? 1.5 : 1;
+  return traits_of(integrator).has(SchemeTraits::exact_springs) ? kExactSpringLimit : 1;
 }
 
 double moderate_step(const Model& model, const Scheme& scheme) {
   const Rates rates(model);
   const double spring = std::max({rates.bond, rates.angle, rates.trap});
   return 1 / std::max({rates.collision / 0.25, spring / (0.5 * spring_limit(scheme.integrator)),
-                       rates.friction / (0.6 * friction_limit(scheme))});
+                       friction_rate(model, scheme) / (0.6 * friction_limit(scheme))});
 }
 
 std::vector<std::string> stability_warnings(const Model& model, const Scheme& scheme) {
   const Rates rates(model);
   std::vector<std::string> warnings;
-  if (const double limit = friction_limit(scheme); rates.friction * scheme.dt > limit) {
+  const double friction = friction_rate(model, scheme);
+  if (const double limit = friction_limit(scheme); friction * scheme.dt > limit) {
     warnings.push_back(fmt::format(
         "pair.gamma is high for run.dt = {}: the friction rate times dt is {:.2f}, and {} is good "
-        "to {}. Expect a wrong temperature. Use run.integrator = shardlow, or run.dt = {} or less; "
+        "to {:.2g}. Expect a wrong temperature. Use run.integrator = {}, or run.dt = {} or less; "
         "dissipa tune measures the bias",
-        scheme.dt, rates.friction * scheme.dt, name_of(scheme.integrator), limit,
-        safe_step_text(limit / rates.friction)));
+        scheme.dt, friction * scheme.dt, name_of(scheme.integrator), limit,
+        first_scheme_with(SchemeTraits::sweeps_pairs), safe_step_text(limit / friction)));
   }
   for (const auto& [key, frequency] : {std::pair{"bond.k", rates.bond}, {"angle.k", rates.angle}}) {
     if (frequency * scheme.dt > spring_limit(scheme.integrator)) {

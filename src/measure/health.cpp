@@ -2,7 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "dissipa/core/error.hpp"
+#include <algorithm>
+
 #include "dissipa/detail/core/exact_math.hpp"
 #include "dissipa/detail/domain/decomposition/decomposition.hpp"
 #include "dissipa/detail/measure/blow_up.hpp"
@@ -26,18 +27,24 @@ constexpr int kHotChecksToFail = 3;
                   settings.model.is_driven() ? ", or drive the flow more gently" : ""));
 }
 
-}  // namespace
+/// Whether anything but the energy of the start can heat the system.
+bool has_heat_source(const Model& model) {
+  return model.is_driven() || !model.pair_terms.empty() ||
+         std::any_of(model.pairs.begin(), model.pairs.end(),
+                     [](const PairCoefficients& pair) { return pair.a < 0; });
+}
 
-bool has_noise(const Scheme& scheme) { return scheme.integrator != Integrator::pnhl; }
+}  // namespace
 
 double slow_cooling_rate(const Settings& settings) {
   const Model& model = settings.model;
   const double mass = model.heaviest_mass();
-  if (settings.scheme.integrator == Integrator::gjf) {
+  const Thermostat thermostat = settings.scheme.traits().thermostat;
+  if (thermostat == Thermostat::particle) {
     return 0.2 * settings.scheme.friction * (1 - settings.scheme.friction_variation) / mass;
   }
   const double cutoff = mean_coefficient(model, &PairCoefficients::cutoff, false);
-  const double gamma = settings.scheme.integrator == Integrator::pnhl
+  const double gamma = thermostat == Thermostat::feedback
                            ? thermostat_limit(model, settings.scheme) / 10
                            : mean_coefficient(model, &PairCoefficients::gamma, false);
   const double crowd = model.density() * cutoff * cutoff * cutoff;
@@ -50,7 +57,10 @@ Health::Health(const Settings& settings, const Topology& topology, const Communi
     : settings_(settings),
       comm_(comm),
       has_labels_(topology.has_labels),
-      labels_(topology.labels) {}
+      labels_(topology.labels),
+      energy_scale_(settings.model.energy_scale()),
+      cooling_rate_(slow_cooling_rate(settings)),
+      has_heat_source_(has_heat_source(settings.model)) {}
 
 std::int64_t Health::label_of(std::int64_t id) const {
   if (!has_labels_) return id + 1;
@@ -87,9 +97,12 @@ void Health::check_temperature(double temperature, GlobalState& global) const {
   const double time = static_cast<double>(global.step) * settings_.scheme.dt;
   const double fluctuation =
       1 + 8 / static_cast<double>(std::max<std::int64_t>(model.mobile_count(), 1));
-  const double limit = (kFarTooHot * model.kT +
-                        global.start_energy * exact_exp(-slow_cooling_rate(settings_) * time)) *
-                       fluctuation;
+  // Near kT = 0 the heat of the start may linger, and no temperature is too high for a heated
+  // system.
+  const bool athermal = model.kT < energy_scale_;
+  if (athermal && has_heat_source_) return;
+  const double heat_left = athermal ? 1 : exact_exp(-cooling_rate_ * time);
+  const double limit = (kFarTooHot * energy_scale_ + global.start_energy * heat_left) * fluctuation;
   global.hot_checks = temperature > limit ? global.hot_checks + 1 : 0;
   if (global.hot_checks >= kHotChecksToFail) {
     blow_up(settings_, global.step,

@@ -19,6 +19,10 @@ constexpr double kHeatLeft = 0.02;    // of kT, from the start
 constexpr double kAtRest = 1e-6;      // of kT
 constexpr std::size_t kMostBlocks = 64;
 
+bool lacks_noise(const Scheme& scheme) {
+  return scheme.traits().thermostat == Thermostat::feedback;
+}
+
 }  // namespace
 
 TemperatureWatch::TemperatureWatch(const Settings& settings, const std::vector<std::string>& names,
@@ -70,7 +74,7 @@ double TemperatureWatch::deviation(std::size_t first, std::size_t last) const {
 }
 
 std::string TemperatureWatch::remedy(double deviation) const {
-  if (!has_noise(settings_->scheme) && deviation < -0.5) {
+  if (lacks_noise(settings_->scheme) && deviation < -0.5) {
     return fmt::format(
         "{} has no random forces, so it cannot heat a start at rest. In a new output.dir, start "
         "with velocities or use another run.integrator",
@@ -88,7 +92,7 @@ std::string TemperatureWatch::warning() const {
         "system. {}",
         observable_, (1 + off) * model.kT, model.kT, remedy(off));
   };
-  if (!has_noise(settings_->scheme) && !has_moved_ && resting_samples_ > 0) return message(-1);
+  if (lacks_noise(settings_->scheme) && !has_moved_ && resting_samples_ > 0) return message(-1);
 
   const double independent = std::min(count_, 1 + (last_time_ - first_time_) * cooling_rate_);
   if (independent < kFewestSamples) return "";

@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "dissipa/detail/integrators/friction_rate.hpp"
 #include "dissipa/model/scheme.hpp"
 
 namespace dissipa {
@@ -11,16 +12,12 @@ namespace dissipa {
 struct Rates {
   explicit Rates(const Model& model);
 
-  double friction = 0;   ///< gamma / 2 m_ij of the worst pair, and more above density 4
+  double friction = 0;   ///< fastest_friction()
   double bond = 0;       ///< of the zigzag along a chain of the lightest beads, 2 sqrt(k/m)
   double angle = 0;      ///< of the zigzag across it, 4 sqrt(k/m) / bond length
   double trap = 0;       ///< sqrt(k/m)
   double collision = 0;  ///< of a bead in the cage of its neighbours
 };
-
-/// The friction rate times dt up to which the kinetic temperature stays within about 5%; infinite
-/// for the schemes that integrate their friction implicitly or have none.
-double friction_limit(const Scheme& scheme);
 
 /// The frequency times dt from which a spring is sampled badly. At 2 every scheme is unstable.
 double spring_limit(Integrator integrator);

@@ -12,9 +12,6 @@ namespace dissipa {
 /// Well below the rate at which the thermostat draws off the heat of the start; 0 if there is none.
 double slow_cooling_rate(const Settings& settings);
 
-/// Whether random forces act on the particles.
-bool has_noise(const Scheme& scheme);
-
 /// Decides whether a run has blown up, and says why. Every call is collective.
 class Health {
  public:
@@ -36,6 +33,9 @@ class Health {
   Communicator comm_;
   bool has_labels_;
   std::vector<std::int64_t> labels_;
+  double energy_scale_;
+  double cooling_rate_;
+  bool has_heat_source_;
 };
 
 }  // namespace dissipa
