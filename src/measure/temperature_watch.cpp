@@ -107,7 +107,7 @@ std::string TemperatureWatch::warning() const {
   const double sign = whole > 0 ? 1 : -1;
   const double earlier = sign * deviation(0, blocks_.size() / 2);
   const double later = sign * deviation(blocks_.size() / 2, blocks_.size());
-  const bool settling = later < tolerance / 2 || earlier - later > std::max(2 * chance, later / 10);
+  const bool settling = later < tolerance / 2 || earlier - later > std::max(2 * chance, later / 50);
   return settling ? "" : message(whole);
 }
 
