@@ -14,14 +14,14 @@ constexpr double kNoLimit = std::numeric_limits<double>::infinity();
 
 /// What a scheme bears, from scans of its kinetic temperature.
 struct FrictionBounds {
-  double clusters;  ///< how much it feels the passing clusters of a soft fluid, from 0 to 1
+  double clusters;  ///< how much it feels the passing clusters of a soft fluid
   double fastest;   ///< the limit on dt times half the largest eigenvalue
   double mean;      ///< the limit on dt times the mean eigenvalue, which binds in a dense fluid
 };
 
-/// A scheme that is not listed takes the first, which are the bounds of linear stability.
+/// A scheme that is not listed takes the first, which keeps to the bound of linear stability.
 constexpr std::array<std::pair<Integrator, FrictionBounds>, 3> kMeasuredBounds = {{
-    {Integrator::dpd_de, {1, 1, 0.55}},
+    {Integrator::dpd_de, {1.2, 1, 0.55}},
     {Integrator::dpd_vv, {0, 0.75, 0.32}},
     {Integrator::aboba, {0.7, 1, 0.55}},
 }};
@@ -104,7 +104,12 @@ double fastest_friction(const Model& model) { return worst_eigenvalues(model, 1)
 
 double friction_rate(const Model& model, const Scheme& scheme) {
   const FrictionBounds bounds = bounds_of(scheme);
-  const Eigenvalues worst = worst_eigenvalues(model, bounds.clusters);
+  // A predicted velocity is from the step before, so clusters matter once a step can form them.
+  const double stride =
+      scheme.dt * std::sqrt(model.kT / model.lightest_mass()) / model.max_cutoff();
+  const double more =
+      scheme.traits().reads("lambda") ? std::clamp(20 * (stride - 0.02), 0.0, 1.0) : 0;
+  const Eigenvalues worst = worst_eigenvalues(model, bounds.clusters + more);
   if (std::isinf(bounds.fastest)) return worst.largest / 2;
   return std::max(worst.largest / 2, worst.mean * bounds.fastest / bounds.mean);
 }

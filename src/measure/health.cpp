@@ -1,13 +1,16 @@
 #include "dissipa/detail/measure/health.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
+#include <set>
 
 #include "dissipa/detail/core/exact_math.hpp"
 #include "dissipa/detail/domain/decomposition/decomposition.hpp"
 #include "dissipa/detail/measure/blow_up.hpp"
 #include "dissipa/detail/model/bulk_fluid.hpp"
+#include "dissipa/forces/styles.hpp"
 
 namespace dissipa {
 namespace {
@@ -15,16 +18,15 @@ namespace {
 constexpr double kFarTooHot = 4;  // times kT
 constexpr int kHotChecksToFail = 3;
 
-[[noreturn]] void blow_up(const Settings& settings, std::int64_t step, const std::string& cause) {
-  if (step == 0) {  // no shorter step would help
-    throw BlowUp(0, "in the starting configuration " + cause +
-                        ". Change the start, or the parameters of that force");
+/// One text of the styles of the model's bonds that can break, or several joined by "or".
+std::string of_breakable_bonds(const Model& model, const std::string& prefix,
+                               std::string Style::*text) {
+  std::set<std::string> texts;
+  for (const BondType& type : model.bond_types) {
+    const Style& style = style_of(type);
+    if (!style.limit_key.empty()) texts.insert(prefix + style.*text);
   }
-  throw BlowUp(
-      step,
-      fmt::format("the run blew up at step {} (time {:g}): {}. Lower run.dt (now {:g}){}", step,
-                  static_cast<double>(step) * settings.scheme.dt, cause, settings.scheme.dt,
-                  settings.model.is_driven() ? ", or drive the flow more gently" : ""));
+  return fmt::format("{}", fmt::join(texts, " or "));
 }
 
 /// Whether anything but the energy of the start can heat the system.
@@ -54,17 +56,35 @@ double slow_cooling_rate(const Settings& settings) {
 }
 
 Health::Health(const Settings& settings, const Topology& topology, const Communicator& comm)
-    : settings_(settings),
-      comm_(comm),
+    : comm_(comm),
       has_labels_(topology.has_labels),
       labels_(topology.labels),
+      particles_(settings.model.particle_count()),
+      mobile_particles_(settings.model.mobile_count()),
+      dt_(settings.scheme.dt),
+      kT_(settings.model.kT),
+      move_limit_(move_limit(settings)[2]),
+      is_driven_(settings.model.is_driven()),
+      breakable_bond_(of_breakable_bonds(settings.model, "", &Style::title)),
+      bond_limit_(of_breakable_bonds(settings.model, "bond.", &Style::limit_key)),
       energy_scale_(settings.model.energy_scale()),
       cooling_rate_(slow_cooling_rate(settings)),
       has_heat_source_(has_heat_source(settings.model)) {}
 
+void Health::blow_up(std::int64_t step, const std::string& cause) const {
+  if (step == 0) {  // no shorter step would help
+    throw BlowUp(0, "in the starting configuration " + cause +
+                        ". Change the start, or the parameters of that force");
+  }
+  throw BlowUp(step,
+               fmt::format("the run blew up at step {} (time {:g}): {}. Lower run.dt (now {:g}){}",
+                           step, static_cast<double>(step) * dt_, cause, dt_,
+                           is_driven_ ? ", or drive the flow more gently" : ""));
+}
+
 std::int64_t Health::label_of(std::int64_t id) const {
   if (!has_labels_) return id + 1;
-  const BlockPartition blocks(settings_.model.particle_count(), comm_.size());
+  const BlockPartition blocks(particles_, comm_.size());
   return comm_.sum(blocks.owner(id) == comm_.rank() ? labels_[id - blocks.begin(comm_.rank())] : 0);
 }
 
@@ -78,37 +98,36 @@ void Health::check_faults(const std::vector<std::int64_t>& fault_steps,
   if (earliest == kNoFault) return;
   const std::int64_t step = earliest / kFaultKinds;
   if (earliest % kFaultKinds == kSpeedFault) {
-    blow_up(settings_, step,
-            fmt::format("a particle moved more than {:g} in one step", move_limit(settings_)[2]));
+    blow_up(step, fmt::format("a particle moved more than {:g} in one step", move_limit_));
   }
   if (earliest % kFaultKinds == kImpulseFault) {
-    blow_up(settings_, step, "the force on a particle grew to over a hundred times its usual size");
+    blow_up(step, "the force on a particle grew to over a hundred times its usual size");
   }
   const bool reports = comm_.min(own == earliest ? comm_.rank() : comm_.size()) == comm_.rank();
   const std::int64_t first = label_of(comm_.sum(reports ? broken_bond.value()[0] : 0));
   const std::int64_t second = label_of(comm_.sum(reports ? broken_bond.value()[1] : 0));
-  const std::string cause = fmt::format(
-      "the FENE bond between beads {} and {} is stretched to its limit, bond.r-max", first, second);
-  blow_up(settings_, step, cause);
+  const std::string cause =
+      fmt::format("the {} bond between beads {} and {} is stretched to its limit, {}",
+                  breakable_bond_, first, second, bond_limit_);
+  blow_up(step, cause);
 }
 
 void Health::check_temperature(double temperature, GlobalState& global) const {
-  const Model& model = settings_.model;
-  const double time = static_cast<double>(global.step) * settings_.scheme.dt;
+  const double time = static_cast<double>(global.step) * dt_;
   const double fluctuation =
-      1 + 8 / static_cast<double>(std::max<std::int64_t>(model.mobile_count(), 1));
+      1 + 8 / static_cast<double>(std::max<std::int64_t>(mobile_particles_, 1));
   // Near kT = 0 the heat of the start may linger, and no temperature is too high for a heated
   // system.
-  const bool athermal = model.kT < energy_scale_;
+  const bool athermal = kT_ < energy_scale_;
   if (athermal && has_heat_source_) return;
   const double heat_left = athermal ? 1 : exact_exp(-cooling_rate_ * time);
   const double limit = (kFarTooHot * energy_scale_ + global.start_energy * heat_left) * fluctuation;
   global.hot_checks = temperature > limit ? global.hot_checks + 1 : 0;
   if (global.hot_checks >= kHotChecksToFail) {
-    blow_up(settings_, global.step,
+    blow_up(global.step,
             fmt::format(
                 "it stays far too hot, at a kinetic temperature of {:.3g} where system.kT is {:g}",
-                temperature, model.kT));
+                temperature, kT_));
   }
 }
 

@@ -103,12 +103,22 @@ std::string TemperatureWatch::warning() const {
   const double tolerance = whole > 0 ? kTooHot : kTooCold;
   if (std::abs(whole) < std::max(tolerance, tolerance / 2 + chance)) return "";
 
-  // Something slower than the thermostat, such as a flow that dies away, may still give off heat.
-  const double sign = whole > 0 ? 1 : -1;
-  const double earlier = sign * deviation(0, blocks_.size() / 2);
-  const double later = sign * deviation(blocks_.size() / 2, blocks_.size());
-  const bool settling = later < tolerance / 2 || earlier - later > std::max(2 * chance, later / 50);
-  return settling ? "" : message(whole);
+  return is_settling(whole > 0 ? 1 : -1, tolerance, chance) ? "" : message(whole);
+}
+
+// Something slower than the thermostat, such as a flow that dies away, may still give off heat. The
+// distance from kT is then largest at first, which tells it from bursts of heat.
+bool TemperatureWatch::is_settling(double sign, double tolerance, double chance) const {
+  const std::size_t size = blocks_.size();
+  const auto part = [&](std::size_t k, std::size_t parts) {
+    return sign * deviation(k * size / parts, (k + 1) * size / parts);
+  };
+  const std::size_t parts = std::min<std::size_t>(8, size);
+  for (std::size_t k = 1; k < parts; ++k) {
+    if (part(k, parts) > part(0, parts) + 2 * chance) return false;
+  }
+  const double later = part(1, 2);
+  return later < tolerance / 2 || part(0, 2) - later > std::max(2 * chance, later / 50);
 }
 
 }  // namespace dissipa

@@ -60,7 +60,7 @@ def slow(*values):
 @pytest.mark.parametrize(
     ("scheme", "fluid", "beyond"),
     [
-        ("dpd-de", {"pair.a": 0}, 1.5),
+        ("dpd-de", {"pair.a": 0}, 1.6),
         ("dpd-de", {"pair.a": 5}, 1.5),
         ("aboba", {"pair.a": 0}, 1.6),
         ("groot-warren", {"pair.a": 0}, 1.6),
@@ -117,9 +117,9 @@ def test_the_rate_bounds_the_eigenvalues_of_real_configurations(make_case, a):
     case.run(settings)
     frames = read_outputs(case.dir)[f"{FRAMES}/position/value"]
     found = [largest_eigenvalue(frame.astype(float), 5) for frame in frames]
-    # The rate is fitted to three deviations above the mean; 21 frames give a deviation to 16%.
+    # The rate is fitted to three or four deviations above the mean; 21 frames give a deviation to 16%.
     above = (2 * rate_and_limit(make_case(FLUID), settings)[0] - np.mean(found)) / np.std(found)
-    assert 1.5 < above < 6
+    assert 1.5 < above < 7
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("inputs/*.ini")), ids=lambda path: path.name)

@@ -17,6 +17,7 @@ struct Rates {
   double angle = 0;      ///< of the zigzag across it, 4 sqrt(k/m) / bond length
   double trap = 0;       ///< sqrt(k/m)
   double collision = 0;  ///< of a bead in the cage of its neighbours
+  double pair_term = 0;  ///< of beads in the wells of an added pair force, as for a bond
 };
 
 /// The frequency times dt from which a spring is sampled badly. At 2 every scheme is unstable.

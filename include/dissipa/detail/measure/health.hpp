@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 
 #include "dissipa/detail/domain/particles/faults.hpp"
 #include "dissipa/model/configuration.hpp"
@@ -28,11 +29,20 @@ class Health {
 
  private:
   std::int64_t label_of(std::int64_t id) const;
+  [[noreturn]] void blow_up(std::int64_t step, const std::string& cause) const;
 
-  Settings settings_;
   Communicator comm_;
   bool has_labels_;
   std::vector<std::int64_t> labels_;
+  // Of the settings, whose tables are too large to copy.
+  std::int64_t particles_;
+  std::int64_t mobile_particles_;
+  double dt_;
+  double kT_;
+  double move_limit_;
+  bool is_driven_;
+  std::string breakable_bond_;  ///< such as "FENE"
+  std::string bond_limit_;      ///< such as "bond.r-max"
   double energy_scale_;
   double cooling_rate_;
   bool has_heat_source_;

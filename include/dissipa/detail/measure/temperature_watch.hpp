@@ -34,6 +34,7 @@ class TemperatureWatch {
 
   /// The mean over blocks_[first, last), as a fraction of kT, less 1.
   double deviation(std::size_t first, std::size_t last) const;
+  bool is_settling(double sign, double tolerance, double chance) const;
   std::string remedy(double deviation) const;
 
   const Settings* settings_;
