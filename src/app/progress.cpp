@@ -49,6 +49,9 @@ void print_results(const RunStatus& status, const Averages& averages, const Cons
       lacks_error = lacks_error || (std::isfinite(estimate.mean) && !std::isfinite(estimate.error));
     }
     if (lacks_error) console.print("A mean with no error has too few independent samples.");
+    for (const Caveat& caveat : status.caveats) {
+      console.print("note: " + caveat.observable + ": " + caveat.text);
+    }
   }
   if (!std::isfinite(status.particle_steps_per_second)) return;
 

@@ -194,6 +194,7 @@ void Recorder::write_summary() {
   status_.finished = status_.step >= status_.total_steps && record_.global.step == status_.step;
   status_.ranks = invocation_.comm.size();
   status_.state_hash = state_hash(engine_, invocation_.comm);
+  status_.caveats = caveats_of(settings_, averages_);
   status_.warnings.clear();
   if (std::string warning = temperature_.warning(); !warning.empty()) {
     status_.warnings.push_back(std::move(warning));

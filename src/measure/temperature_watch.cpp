@@ -107,7 +107,7 @@ std::string TemperatureWatch::warning() const {
 }
 
 // Something slower than the thermostat, such as a flow that dies away, may still give off heat. The
-// distance from kT is then largest at first, which tells it from bursts of heat.
+// distance from kT then falls steadily, which tells it from bursts of heat.
 bool TemperatureWatch::is_settling(double sign, double tolerance, double chance) const {
   const std::size_t size = blocks_.size();
   const auto part = [&](std::size_t k, std::size_t parts) {
@@ -115,7 +115,7 @@ bool TemperatureWatch::is_settling(double sign, double tolerance, double chance)
   };
   const std::size_t parts = std::min<std::size_t>(8, size);
   for (std::size_t k = 1; k < parts; ++k) {
-    if (part(k, parts) > part(0, parts) + 2 * chance) return false;
+    if (part(k, parts) > part(k - 1, parts) + chance) return false;
   }
   const double later = part(1, 2);
   return later < tolerance / 2 || part(0, 2) - later > std::max(2 * chance, later / 50);

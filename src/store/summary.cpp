@@ -57,6 +57,9 @@ std::string format_summary(const RunStatus& status, const Averages& averages, co
     entry["std"] = estimate.deviation;
     entry["last"] = estimate.last;
   }
+  for (const Caveat& caveat : status.caveats) {
+    json["observables"][caveat.observable]["note"] = caveat.text;
+  }
   if (!averages.profile().empty()) {
     json["profiles"] = profiles_json(averages.profile(), box.length[2]);
   }

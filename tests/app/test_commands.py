@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from launch import OPEN_MPI, PROGRAM
-from run_files import SMALL, read_outputs
+from run_files import MELT, SMALL, read_outputs
 
 
 def test_help_and_version_are_printed_once(make_case):
@@ -113,3 +113,10 @@ def test_info_shows_progress_and_checkpoints(make_case):
     (case.dir / "checkpoint.previous.h5").write_bytes(b"")
     text = case.call(["info", "out"]).stdout
     assert all(part in text for part in ("finished", "checkpoint  step 22", "unusable"))
+
+
+def test_a_doubtful_observable_has_a_note(make_case):
+    case = make_case(MELT)
+    printed = case.execute(status=0).stdout
+    note = case.summary()["observables"]["surface_tension"]["note"]
+    assert f"note: surface_tension: {note}" in printed

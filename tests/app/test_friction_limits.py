@@ -117,9 +117,9 @@ def test_the_rate_bounds_the_eigenvalues_of_real_configurations(make_case, a):
     case.run(settings)
     frames = read_outputs(case.dir)[f"{FRAMES}/position/value"]
     found = [largest_eigenvalue(frame.astype(float), 5) for frame in frames]
-    # The rate is fitted to three or four deviations above the mean; 21 frames give a deviation to 16%.
-    above = (2 * rate_and_limit(make_case(FLUID), settings)[0] - np.mean(found)) / np.std(found)
-    assert 1.5 < above < 7
+    bound = 2 * rate_and_limit(make_case(FLUID), settings)[0]
+    # For DPD-DE it is up to 1.44 times the mean, which 21 frames give to 2.5%.
+    assert np.mean(found) + 2 * np.std(found) < bound < 1.44 * 1.1 * np.mean(found)
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("inputs/*.ini")), ids=lambda path: path.name)

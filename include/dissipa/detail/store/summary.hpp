@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "dissipa/detail/measure/averages.hpp"
+#include "dissipa/detail/measure/caveats.hpp"
 
 namespace dissipa {
 
@@ -37,12 +38,14 @@ struct RunStatus {
   std::optional<CheckpointCost> checkpoint;  ///< the last that this job wrote
   std::optional<BlowUpNote> blew_up;
   std::vector<std::string> warnings;  ///< about the results
+  std::vector<Caveat> caveats;
 };
 
 /// The text of summary.json. Whatever is not finite is null.
 std::string format_summary(const RunStatus& status, const Averages& averages, const Box& box);
 
-/// Without the phases and the checkpoint. Nothing if the file is missing or is not a summary.
+/// Without the phases, the checkpoint and the caveats. Nothing if the file is missing or is not a
+/// summary.
 std::optional<RunStatus> read_summary(const std::string& path);
 
 /// Adds the note to the summary at `path`, which otherwise stays as it was last published. A run
