@@ -145,13 +145,30 @@ void GrowingFile::replace_text(const std::string& name, const std::string& text)
   dataset.changed = true;
 }
 
+// Attribute, version 1: version 1, padding 1, the sizes of its name, datatype and dataspace 2 each;
+// then those three, each padded to a multiple of 8; then the value.
+void GrowingFile::keep_references(const std::string& owner, const std::string& target) {
+  constexpr std::uint64_t kReferenceClass = 7;
+  Object& referring = object(owner);
+  for (std::size_t i = 0; i < referring.header.messages.size(); ++i) {
+    const h5::Message& message = referring.header.messages[i];
+    if (message.type != MessageType::attribute || get_field(message.data, 0, 1) != 1) continue;
+    const auto padded = [&](std::size_t at) { return (get_field(message.data, at, 2) + 7) / 8 * 8; };
+    const std::size_t datatype_at = 8 + padded(2);
+    if ((get_field(message.data, datatype_at, 1) & 15U) != kReferenceClass) continue;
+    referring.references.push_back({i, datatype_at + padded(4) + padded(6), names_.at(target)});
+  }
+}
+
 h5::Address GrowingFile::save(Object& object) {
-  for (const Link& link : object.links) {
+  const auto follow = [&](const Link& link) {
     const h5::Address address = save(objects_.at(link.target));
     std::string& message = object.header.messages[link.message].data;
     object.changed = object.changed || address != get_field(message, link.offset, 8);
     set_field(message, link.offset, 8, address);
-  }
+  };
+  for (const Link& link : object.links) follow(link);
+  for (const Link& reference : object.references) follow(reference);
   if (!object.changed) return object.address;
   if (object.chunks) {
     set_field(SeriesShape(object.header).layout, kIndexAt, 8, object.chunks->save(tail_));

@@ -39,6 +39,8 @@ Start read_checkpoint_start(const std::string& path, const Communicator& comm) t
 }
 
 std::optional<StoredRun> read_stored_run(const std::string& dir, const Communicator& comm) {
+  // A run that blew up may be replaced, so its start file is read again.
+  if (RunFolder(dir).blow_up(comm)) return std::nullopt;
   for (const std::string& path : RunFolder(dir).checkpoints(comm)) {
     try {
       const Checkpoint checkpoint = read_checkpoint_head(path, comm);

@@ -4,12 +4,11 @@
 
 #include <cstring>
 
+#include "dissipa/detail/store/particle_rows.hpp"
 #include "dissipa/detail/store/state_pieces.hpp"
 
 namespace dissipa {
 namespace {
-
-static_assert(sizeof(Particle) == 72, "the checksum reads a particle as nine words");
 
 /// Each round is a bijection of the hash and of the word, so a change to one word always shows.
 std::uint64_t hash_words(std::uint64_t hash, const void* words, std::size_t count) {
@@ -41,7 +40,10 @@ std::uint64_t rows_checksum(const void* rows, std::size_t count, std::size_t wor
 
 std::uint64_t particles_checksum(const Particle* particles, std::size_t count) {
   std::uint64_t sum = 0;
-  for (std::size_t i = 0; i < count; ++i) sum += hash_words(0, &particles[i], sizeof(Particle) / 8);
+  for (std::size_t i = 0; i < count; ++i) {
+    const ParticleRow1 row = ParticleRow1::of(particles[i]);
+    sum += hash_words(0, &row, sizeof row / 8);
+  }
   return sum;
 }
 
@@ -52,7 +54,10 @@ std::uint64_t total_checksum(std::uint64_t mine, const Communicator& comm) {
 std::string state_hash(const StateView& state, const Communicator& comm) {
   std::uint64_t sum = 0;
   for_each_piece(state, comm, [&](const std::vector<Particle>& piece) {
-    for (const Particle& p : piece) sum += hash_words(0, &p, offsetof(Particle, carried) / 8);
+    for (const Particle& p : piece) {
+      const std::array<std::int64_t, 7> words = {p.id, p.position[0], p.position[1], p.position[2], p.momentum[0], p.momentum[1], p.momentum[2]};
+      sum += hash_words(0, words.data(), words.size());
+    }
   });
   return fmt::format("{:016x}", total_checksum(sum, comm));
 }

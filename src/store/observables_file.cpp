@@ -1,5 +1,6 @@
 #include "dissipa/detail/store/observables_file.hpp"
 
+#include "dissipa/detail/hdf5/draft.hpp"
 #include "dissipa/detail/hdf5/hdf5.hpp"
 #include "dissipa/detail/store/file_identity.hpp"
 #include "dissipa/detail/text/ini.hpp"
@@ -15,7 +16,8 @@ std::string observable_path(const std::string& name, const char* part) {
 
 std::string create_observables(const std::string& path, const Settings& settings,
                                const std::vector<std::string>& names) {
-  h5::File file(draft_of(path), h5::File::Mode::create_growable, Communicator(MPI_COMM_SELF));
+  const std::string draft = new_draft_name(path);
+  h5::File file(draft, h5::File::Mode::create_growable, Communicator(MPI_COMM_SELF));
   write_identity(file, "observables", settings);
   write_h5md_group(file);
   const std::string step = observable_path(names.front(), "step");
@@ -29,7 +31,7 @@ std::string create_observables(const std::string& path, const Settings& settings
     file.link(time, observable_path(name, "time"));
   }
   file.close();
-  publish_draft(path);
+  publish_draft_as(draft, path);
   return path;
 }
 

@@ -10,6 +10,7 @@
 #include "dissipa/detail/store/frame.hpp"
 #include "dissipa/detail/store/state_pieces.hpp"
 #include "dissipa/detail/text/ini.hpp"
+#include "dissipa/model/term_kinds.hpp"
 
 namespace dissipa {
 namespace {
@@ -49,6 +50,10 @@ TrajectoryFile::TrajectoryFile(const std::string& path, const Settings& settings
     if (chunk_owners_.begin(comm.rank()) < chunks_.count) file_ = std::make_unique<DiskFile>(path);
     if (!comm.is_root()) return;
     index_ = std::make_unique<GrowingFile>(path, snapshot);
+    for_each_term_kind([&](auto kind) {
+      const std::string list = connectivity_path(kind.name, "s");
+      if (index_->contains(list)) index_->keep_references(list, kParticlesGroup);
+    });
     with_velocities_ = index_->contains(element_path("velocity"));
     compressed_ = index_->is_compressed(element_path("position"));
   });

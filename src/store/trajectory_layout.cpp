@@ -1,9 +1,11 @@
 #include <algorithm>
 
+#include "dissipa/detail/hdf5/draft.hpp"
 #include "dissipa/detail/hdf5/hdf5.hpp"
 #include "dissipa/detail/store/file_identity.hpp"
 #include "dissipa/detail/store/state_pieces.hpp"
 #include "dissipa/detail/store/trajectory.hpp"
+#include "dissipa/model/term_kinds.hpp"
 
 namespace dissipa {
 namespace {
@@ -33,7 +35,7 @@ void create_elements(h5::File& file, const Settings& settings) {
     create_field("velocity", H5T_NATIVE_FLOAT);
     share_clock("velocity");
   }
-  file.set_numbers(in_particles("box"), "dimension", {3});
+  file.set_small_numbers(in_particles("box"), "dimension", {3});
   file.set_strings(in_particles("box"), "boundary",
                    {"periodic", "periodic", settings.model.walls ? "none" : "periodic"});
   file.create_series(in_particles("box/edges/value"), H5T_NATIVE_DOUBLE, {3, 3},
@@ -63,19 +65,18 @@ void write_species(h5::File& file, const Model& model, const StateView& state) {
   file.write_shares(in_particles("mass"), H5T_NATIVE_DOUBLE, {}, masses.size(), masses.data());
 }
 
-/// `kind` is "bond" or "angle".
 template <class Tuple>
-void write_tuples(h5::File& file, const std::string& kind, const std::vector<Tuple>& tuples) {
+void write_tuples(h5::File& file, std::string_view kind, const std::vector<Tuple>& tuples) {
   std::vector<decltype(Tuple::beads)> beads(tuples.size());
   std::vector<std::int32_t> types(tuples.size());
   for (std::size_t i = 0; i < tuples.size(); ++i) {
     beads[i] = tuples[i].beads;
     types[i] = static_cast<std::int32_t>(tuples[i].type);
   }
-  const std::string name = "/connectivity/" + kind;
-  file.write_shares(name + "s", H5T_NATIVE_INT64, {Tuple().beads.size()}, beads.size(),
-                    beads.data());
-  file.write_shares(name + "_types", H5T_NATIVE_INT32, {}, types.size(), types.data());
+  const std::string list = connectivity_path(kind, "s");
+  file.write_shares(list, H5T_NATIVE_INT64, {Tuple().beads.size()}, beads.size(), beads.data());
+  file.set_reference(list, "particles_group", kParticlesGroup);
+  file.write_shares(connectivity_path(kind, "_types"), H5T_NATIVE_INT32, {}, types.size(), types.data());
 }
 
 }  // namespace
@@ -86,7 +87,8 @@ FrameChunks::FrameChunks(std::int64_t particles)
 
 void create_trajectory(const std::string& path, const Settings& settings, const StateView& state,
                        const Topology& topology, const Communicator& comm) {
-  h5::File file(draft_of(path), h5::File::Mode::create_growable, comm);
+  const std::string draft = new_draft_name(path, comm);
+  h5::File file(draft, h5::File::Mode::create_growable, comm);
   write_identity(file, "trajectory", settings);
   write_h5md_group(file);
   create_elements(file, settings);
@@ -96,11 +98,12 @@ void create_trajectory(const std::string& path, const Settings& settings, const 
   };
   if (topology.has_molecules) write_numbers("molecule", topology.molecules);
   if (topology.has_labels) write_numbers("label", topology.labels);
-  if (settings.model.bond_count > 0) write_tuples(file, "bond", topology.bonds);
-  if (settings.model.angle_count > 0) write_tuples(file, "angle", topology.angles);
+  for_each_term_kind([&](auto kind) {
+    if (settings.model.*kind.count > 0) write_tuples(file, kind.name, topology.*kind.terms);
+  });
   file.close();
   comm.agree([&] {
-    if (comm.is_root()) publish_draft(path);
+    if (comm.is_root()) publish_draft_as(draft, path);
   });
 }
 

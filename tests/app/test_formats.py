@@ -148,8 +148,8 @@ def test_a_checkpoint_from_the_future_is_refused(make_case):
     case = make_case(SMALL)
     case.run()
     with h5py.File(case.dir / "checkpoint.h5", "r+") as file:
-        file.attrs["dissipa_format"] = 2
-    assert "has format 2" in case.refusal({"run.time": 2})
+        file.attrs["dissipa_format"] = 3
+    assert "has format 3" in case.refusal({"run.time": 2})
 
 
 def test_a_run_of_format_1_is_extended(make_case):

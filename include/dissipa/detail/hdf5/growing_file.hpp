@@ -37,6 +37,9 @@ class GrowingFile {
     return tail_.allocate(bytes, alignment);
   }
   void replace_text(const std::string& name, const std::string& text);
+  /// An object reference is an address, and an object moves whenever it changes. From now on, each
+  /// commit points the attributes of `owner` that are references at `target`.
+  void keep_references(const std::string& owner, const std::string& target);
 
   bool contains(const std::string& name) const { return names_.count(name) > 0; }
   bool is_compressed(const std::string& name);
@@ -54,6 +57,7 @@ class GrowingFile {
     h5::ObjectHeader header;
     h5::Address address = 0;
     std::vector<Link> links;
+    std::vector<Link> references;
     std::optional<h5::ChunkIndex> chunks;
     bool changed = false;
   };

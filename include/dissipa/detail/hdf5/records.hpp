@@ -38,6 +38,7 @@ enum class MessageType : std::uint16_t {
   link = 6,
   layout = 8,
   filters = 11,
+  attribute = 12,
   continuation = 16,
 };
 

@@ -33,7 +33,7 @@ struct Checkpoint {
   Start start;
 };
 
-// All three are collective.
+// All of these are collective.
 
 /// Writes a new file at `path`. Only the root's record and statistics count.
 void write_checkpoint(const std::string& path, const Settings& settings, RunRecord record,
@@ -46,5 +46,8 @@ Checkpoint read_checkpoint(const std::string& path, const Communicator& comm);
 
 /// The same for the record and the model alone.
 Checkpoint read_checkpoint_head(const std::string& path, const Communicator& comm);
+
+/// Checks every checksum, in little memory.
+void verify_checkpoint(const std::string& path, const Communicator& comm);
 
 }  // namespace dissipa

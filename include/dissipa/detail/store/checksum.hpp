@@ -12,7 +12,7 @@ namespace dissipa {
 std::uint64_t rows_checksum(const void* rows, std::size_t count, std::size_t words_in_row,
                             std::int64_t first_row);
 
-/// The sum of a hash of all of each particle, whatever their order.
+/// The sum of a hash of each particle's row in format 1, whatever their order.
 std::uint64_t particles_checksum(const Particle* particles, std::size_t count);
 
 /// The total of the ranks' checksums. Collective.

@@ -2,6 +2,7 @@
 
 #include <memory>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "dissipa/detail/hdf5/growing_file.hpp"
@@ -12,6 +13,11 @@
 namespace dissipa {
 
 inline constexpr const char* kParticlesGroup = "/particles/trajectory";
+
+/// Such as /connectivity/bonds, for the kind "bond" and the ending "s".
+inline std::string connectivity_path(std::string_view kind, const char* ending) {
+  return "/connectivity/" + std::string(kind) + ending;
+}
 
 /// How a frame is cut into chunks of consecutive ids. It does not depend on the ranks.
 struct FrameChunks {

@@ -1,0 +1,159 @@
+// Styles are stored as their descriptors give them, and tables over pairs as runs of equal entries.
+
+#include <algorithm>
+
+#include "dissipa/core/error.hpp"
+#include "dissipa/detail/store/model_formats.hpp"
+#include "dissipa/forces/styles.hpp"
+#include "dissipa/model/term_kinds.hpp"
+
+namespace dissipa::format2 {
+namespace {
+
+/// Calls `visit(first)` for each run of entries that are `same`, and returns the runs' lengths.
+template <class Same, class Visit>
+std::vector<std::size_t> find_runs(std::size_t entries, const Same& same, const Visit& visit) {
+  std::vector<std::size_t> lengths;
+  for (std::size_t first = 0, end = 0; first < entries; first = end) {
+    while (++end < entries && same(first, end)) continue;
+    visit(first);
+    lengths.push_back(end - first);
+  }
+  return lengths;
+}
+
+/// The table whose runs hold `entry(run)`.
+template <class Entry>
+auto expand_runs(const StoredJson& table, const Model& model, const Entry& entry) {
+  const std::size_t size = model.species.size() * model.species.size();
+  std::vector<decltype(entry(0))> entries;
+  entries.reserve(size);
+  std::size_t run = 0;
+  for (const std::size_t length : table.at("lengths").get<std::vector<std::size_t>>()) {
+    if (length > size - entries.size()) break;
+    entries.insert(entries.end(), length, entry(run++));
+  }
+  if (entries.size() != size || run != table.at("lengths").size()) {
+    throw RunError("the stored pairs are not those of the stored species");
+  }
+  return entries;
+}
+
+StoredJson lammps_form(const Style& style, const Parameters& values) {
+  const std::optional<LammpsCoefficients> form = to_lammps(style, values);
+  return form ? StoredJson{{"style", form->style}, {"coefficients", form->values}} : StoredJson();
+}
+
+/// The place of the entry's style, which must have just the parameters that are stored.
+std::size_t known_style(const std::string& kind, const StoredJson& entry) {
+  const auto name = entry.at("style").get<std::string>();
+  const std::optional<std::size_t> place = find_style(kind, name);
+  if (!place) throw InputError("this program has no " + kind + " style '" + name + "'");
+  const StoredJson& stored = entry.at("parameters");
+  const std::vector<StyleParameter>& expected = styles_of(kind)[*place].parameters;
+  const auto is_stored = [&](const StyleParameter& p) { return stored.contains(p.key); };
+  if (stored.size() != expected.size() ||
+      !std::all_of(expected.begin(), expected.end(), is_stored)) {
+    throw InputError("this program's " + kind + " style '" + name + "' has other parameters");
+  }
+  return *place;
+}
+
+StoredJson stored_pairs(const std::vector<PairCoefficients>& pairs) {
+  StoredJson table;
+  const auto same = [&](std::size_t i, std::size_t j) {
+    const PairCoefficients& p = pairs[i];
+    const PairCoefficients& q = pairs[j];
+    return p.a == q.a && p.gamma == q.gamma && p.cutoff == q.cutoff;
+  };
+  table["lengths"] = find_runs(pairs.size(), same, [&](std::size_t first) {
+    table["a"].push_back(pairs[first].a);
+    table["gamma"].push_back(pairs[first].gamma);
+    table["cutoff"].push_back(pairs[first].cutoff);
+  });
+  return table;
+}
+
+StoredJson stored_pair_term(const PairTerm& term) {
+  const Style& style = style_of(term);
+  StoredJson table = {{"style", style.name}};
+  const auto same = [&](std::size_t i, std::size_t j) {
+    return std::all_of(term.parameters.begin(), term.parameters.end(),
+                       [&](const auto& column) { return column.second[i] == column.second[j]; });
+  };
+  table["lengths"] = find_runs(term.parameters.at("cutoff").size(), same, [&](std::size_t first) {
+    const Parameters values = term.at(first);
+    for (const StyleParameter& p : style.parameters) {
+      table["parameters"][p.key].push_back(values.at(p.key));
+    }
+    table["lammps"].push_back(lammps_form(style, values));
+  });
+  return table;
+}
+
+template <class Type>
+StoredJson stored_type(const Type& type) {
+  const Style& style = style_of(type);
+  const Parameters values = parameters_of(type);
+  const Spring spring = style.spring(values);
+  StoredJson stored = {{"name", type.name},
+                       {"style", style.name},
+                       {"parameters", StoredJson::object()},
+                       {"lammps", lammps_form(style, values)},
+                       {"spring",
+                        {{"stiffness", spring.stiffness},
+                         {"rest", spring.rest},
+                         {"max_stretch", spring.max_stretch},
+                         {"depth", spring.depth}}}};
+  for (const StyleParameter& p : style.parameters) stored["parameters"][p.key] = values.at(p.key);
+  return stored;
+}
+
+}  // namespace
+
+void write_forces(const Model& model, StoredJson& json) {
+  json["pairs"] = stored_pairs(model.pairs);
+  json["pair_terms"] = StoredJson::array();
+  for (const PairTerm& term : model.pair_terms)
+    json["pair_terms"].push_back(stored_pair_term(term));
+  for_each_term_kind([&](auto kind) {
+    const std::string name(kind.name);
+    json[name + "_count"] = model.*kind.count;
+    auto& types = json[name + "_types"] = StoredJson::array();
+    for (const auto& type : model.*kind.types) types.push_back(stored_type(type));
+  });
+}
+
+void read_forces(const StoredJson& json, Model& model) {
+  const auto& pairs = json.at("pairs");
+  model.pairs = expand_runs(pairs, model, [&](std::size_t run) {
+    PairCoefficients pair;
+    pairs.at("a").at(run).get_to(pair.a);
+    pairs.at("gamma").at(run).get_to(pair.gamma);
+    pairs.at("cutoff").at(run).get_to(pair.cutoff);
+    return pair;
+  });
+  for (const auto& stored : json.at("pair_terms")) {
+    PairTerm& term = model.pair_terms.emplace_back();
+    term.style = styles_of("pair")[known_style("pair", stored)].name;
+    for (const auto& column : stored.at("parameters").items()) {
+      term.parameters[column.key()] = expand_runs(
+          stored, model, [&](std::size_t run) { return column.value().at(run).get<double>(); });
+    }
+  }
+  for_each_term_kind([&](auto kind) {
+    const std::string name(kind.name);
+    if (!json.contains(name + "_types")) return;  // the file is older than this kind
+    json.at(name + "_count").get_to(model.*kind.count);
+    for (const StoredJson& stored : json.at(name + "_types")) {
+      auto& type = (model.*kind.types).emplace_back();
+      stored.at("name").get_to(type.name);
+      type.style = static_cast<decltype(type.style)>(known_style(name, stored));
+      for (const auto& [key, value] : stored.at("parameters").get<Parameters>()) {
+        set_parameter(type, key, value);
+      }
+    }
+  });
+}
+
+}  // namespace dissipa::format2
