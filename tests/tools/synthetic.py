@@ -37,7 +37,7 @@ def model_of(species, box, names="ABCDEFGH", masses=None, **changes):
             }
             for i, count in enumerate(counts)
         ],
-        "pairs": [{"a": 25.0, "gamma": 4.5, "cutoff": 1.0} for _ in range(len(counts) ** 2)],
+        "pairs": [{"a": 25.0, "gamma": 4.5, "cutoff": 1.0}] * len(counts) ** 2,
         "exclude": 0,
         "bond_types": [{"name": "1", "style": "harmonic", "k": 4.0, "r0": 0.0, "r_max": 0.0}],
         "angle_types": [{"name": "1", "style": "cosine", "k": 20.0, "theta0": np.pi}],

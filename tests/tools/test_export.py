@@ -1,15 +1,14 @@
 """Every export is read back by the programs that it is meant for."""
 
-import os
-import re
-import shutil
-import subprocess
+import json
 from types import SimpleNamespace
 
 import gsd.hoomd
+import h5py
 import numpy as np
 import pytest
 
+from lammps_runs import report, reported, run_lammps
 from synthetic import chain_links, ideal_chains, spoil_images, write_trajectory
 
 BOX = (5, 6, 7)
@@ -131,27 +130,10 @@ def plain_energies(melt):
 
 
 def test_lammps_gets_the_energies_of_the_model_from_the_data_file(melt, tools):
-    lammps = shutil.which(os.environ.get("LAMMPS", "lmp"))
-    if not lammps or "dpd/tstat" not in subprocess.check_output([lammps, "-h"], text=True):
-        pytest.skip("needs a LAMMPS with pair style dpd, as $LAMMPS or lmp")
     spoil_images(np.random.default_rng(2), melt.folder)
     tools("export", melt.folder, "--format", "data")
-    header = re.findall(r"^#   (.*)", (melt.folder / "configuration.data").read_text(), re.M)
-    script = [
-        *header,
-        "comm_modify cutoff 2.4",
-        "read_data configuration.data",
-        "thermo_style custom evdwl ebond eangle",
-        "thermo_modify norm no",
-        "run 0",
-        'print "energies $(evdwl) $(ebond) $(eangle)"\n',
-    ]
-    output = subprocess.check_output(
-        [lammps, "-log", "none"], input="\n".join(script), cwd=melt.folder, text=True, timeout=60
-    )
-    assert "Inconsistent image flags" not in output
-    found = re.search(r"^energies (.*)", output, re.M)[1].split()
-    assert list(map(float, found)) == pytest.approx(plain_energies(melt), rel=1e-5)
+    output = run_lammps(melt.folder / "configuration.data", *report("evdwl", "ebond", "eangle"))
+    assert reported(output)[0] == pytest.approx(plain_energies(melt), rel=1e-5)
 
 
 def test_frames_can_be_chosen(melt, tools):
@@ -176,3 +158,23 @@ def test_nothing_is_overwritten(melt, tools):
         "own files" in tools("export", melt.folder, "-o", own, "-f", "xyz", "--force", status=2).err
     )
     assert (mine.read_text(), own.read_bytes()) == ("precious", before)
+
+
+def test_the_type_numbers_of_a_data_file_are_kept(melt, tools):
+    with h5py.File(melt.folder / "trajectory.h5md", "r+") as file:
+        model = json.loads(file["parameters/model"][()])
+        for table, names in (("species", "25"), ("bond_types", "34"), ("angle_types", "21")):
+            for entry, name in zip(model[table], names, strict=True):
+                entry["name"] = name
+        del file["parameters/model"]
+        file["parameters/model"] = np.bytes_(json.dumps(model))
+    tools("export", melt.folder, "--format", "dump", "--frame", -1)
+    dumped = np.loadtxt(melt.folder / "trajectory.lammpstrj", skiprows=9)
+    assert np.array_equal(dumped[:, 2], 2 + 3 * melt.species)
+
+    tools("export", melt.folder, "--format", "data")
+    path = melt.folder / "configuration.data"
+    assert "4 bond types" in path.read_text()
+    more = ["group fifth type 5", *report("evdwl", "ebond", "eangle", "mass(fifth)")]
+    expected = [*plain_energies(melt), 50 * 2.5]
+    assert reported(run_lammps(path, *more))[0] == pytest.approx(expected, rel=1e-5)

@@ -1,16 +1,28 @@
 """A checkpoint as a trajectory of one frame, for runs that wrote none and for its velocities."""
 
 import json
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .common import Integers
-from .files import text_of
+from .files import open_file, reading, text_of
 from .trajectory import Trajectory
 
 _FRACTION_BITS = 36
+_SOFT_LAW = "soft_repulsion"
+
+
+def other_pair_law(beside: Path) -> str | None:
+    """The name of the run's pair law, if a program gave it its own. Only checkpoints record it."""
+    path = beside.with_name("checkpoint.h5") if beside.suffix == ".h5md" else beside
+    if not path.is_file():
+        return None
+    with open_file(path, Checkpoint.KIND) as file, reading(path):
+        law = str(json.loads(text_of(file["state/record"][()]))["engine"])
+    return None if law == _SOFT_LAW else law
 
 
 class Checkpoint(Trajectory):

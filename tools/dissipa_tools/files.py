@@ -10,7 +10,7 @@ import numpy as np
 
 from .common import InputError, Integers
 
-FORMAT = 1
+FORMAT = 2
 
 # h5py reports damage as any of these, depending on which structure was hit.
 _DAMAGE = (OSError, LookupError, RuntimeError, ValueError, TypeError, AttributeError)

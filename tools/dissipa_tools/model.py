@@ -6,6 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from .common import ALL, Floats
+from .forces import Law, Pair, PairTable, TermType, read_forces
+
+BondType = AngleType = TermType
 
 
 @dataclass(frozen=True)
@@ -18,40 +21,16 @@ class Species:
 
 
 @dataclass(frozen=True)
-class Pair:
-    a: float
-    gamma: float
-    cutoff: float
-
-
-@dataclass(frozen=True)
-class BondType:
-    name: str
-    style: str
-    k: float
-    r0: float
-    r_max: float
-
-
-@dataclass(frozen=True)
-class AngleType:
-    name: str
-    style: str
-    k: float
-    theta0: float
-    """In radians."""
-
-
-@dataclass(frozen=True)
 class Model:
     box: Floats
     kT: float
     species: list[Species]
-    pairs: list[Pair]
-    """Species by species, row after row."""
+    pairs: PairTable[Pair]
+    pair_terms: list[PairTable[Law]]
+    """The forces that add to the soft one. Each acts where its "cutoff" is not 0."""
     exclude: int
-    bond_types: list[BondType]
-    angle_types: list[AngleType]
+    bond_types: list[TermType]
+    angle_types: list[TermType]
     bond_count: int
     periodic_poiseuille: float
     shear_rate: float
@@ -71,7 +50,16 @@ class Model:
 
     @property
     def cutoff(self) -> float:
-        return max(pair.cutoff for pair in self.pairs)
+        """Of the soft force."""
+        return max(pair.cutoff for pair in self.pairs.values)
+
+    @property
+    def max_cutoff(self) -> float:
+        added = [law.parameters["cutoff"] for term in self.pair_terms for law in term.values]
+        return max([self.cutoff, *added])
+
+    def pair(self, i: int, j: int) -> Pair:
+        return self.pairs[i * len(self.species) + j]
 
     @property
     def has_walls(self) -> bool:
@@ -103,7 +91,7 @@ class Model:
 
 def parse_model(text: str) -> Model:
     record = json.loads(text)
-    walls = record["walls"]
+    walls, forces = record["walls"], read_forces(record)
     return Model(
         box=np.array(record["box"], dtype=np.float64).reshape(3),
         kT=float(record["kT"]),
@@ -111,15 +99,11 @@ def parse_model(text: str) -> Model:
             Species(s["name"], int(s["count"]), s["mass"], s["frozen"], tuple(s["acceleration"]))
             for s in record["species"]
         ],
-        pairs=[Pair(p["a"], p["gamma"], p["cutoff"]) for p in record["pairs"]],
+        pairs=forces.pairs,
+        pair_terms=forces.pair_terms,
         exclude=int(record["exclude"]),
-        bond_types=[
-            BondType(b["name"], b["style"], b["k"], b["r0"], b["r_max"])
-            for b in record["bond_types"]
-        ],
-        angle_types=[
-            AngleType(a["name"], a["style"], a["k"], a["theta0"]) for a in record["angle_types"]
-        ],
+        bond_types=forces.bond_types,
+        angle_types=forces.angle_types,
         bond_count=int(record["bond_count"]),
         periodic_poiseuille=float(record["flow"]["periodic_poiseuille"]),
         shear_rate=float(record["flow"]["shear_rate"]),

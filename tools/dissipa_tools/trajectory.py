@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
 from .common import Floats, InputError, Integers, progress
-from .files import open_file, reading, shared_steps
-from .model import Model
+from .files import open_file, reading, shared_steps, text_of
+from .forces import TermType
+from .model import Model, parse_resolved_input
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,17 @@ class Frame:
         position[:, 0] -= crossings * length
         image[:, 0] += turns * image[:, 2] + crossings.astype(np.int64)
         return replace(self, edges=edges, position=position, image=image)
+
+
+@dataclass(frozen=True)
+class Terms:
+    """The bonded terms of one kind, such as "bond"."""
+
+    kind: str
+    beads: Integers
+    types: Integers
+    """Indices into `table`."""
+    table: list[TermType]
 
 
 class Trajectory:
@@ -90,10 +103,26 @@ class Trajectory:
             raise ValueError("its particles are not those of the run's model")
         if len(self.bonds) != self.model.bond_count:
             raise ValueError("its bonds are not those of the run's model")
-        for beads in (self.bonds, self.angles):
-            if beads.size and not 0 <= beads.min() <= beads.max() < count:
+        for terms in self.terms():
+            if not 0 <= terms.beads.min() <= terms.beads.max() < count:
                 raise ValueError("a bond or an angle names a missing bead")
+            if not 0 <= terms.types.min() <= terms.types.max() < len(terms.table):
+                raise ValueError("a bond or an angle has a missing type")
         self.mass = np.array([s.mass for s in self.model.species], np.float64)[self.species]
+
+    def terms(self) -> list[Terms]:
+        """Of each kind that the system has."""
+        kinds = [
+            Terms("bond", self.bonds, self.bond_types, self.model.bond_types),
+            Terms("angle", self.angles, self.angle_types, self.model.angle_types),
+        ]
+        return [terms for terms in kinds if len(terms.beads)]
+
+    @cached_property
+    def parameters(self) -> dict[str, str]:
+        """The resolved input."""
+        with reading(self.path):
+            return parse_resolved_input(text_of(self._file["parameters/input"][()]))
 
     def close(self) -> None:
         self._file.close()

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..trajectory import Frame, Trajectory
 from .text import word, write_columns
+from .type_numbers import type_numbers
 
 _VECTOR = " %.9g" * 3
 
@@ -30,19 +31,17 @@ def write_gsd(path: Path, trajectory: Trajectory, frames: Iterable[Frame]) -> No
             out.particles.position = frame.position - frame.edges.sum(axis=0) / 2
             out.particles.image = frame.image
             out.particles.velocity = frame.velocity
-            for part, kinds, beads, types in (
-                (out.bonds, model.bond_types, trajectory.bonds, trajectory.bond_types),
-                (out.angles, model.angle_types, trajectory.angles, trajectory.angle_types),
-            ):
-                if len(beads):
-                    part.N, part.group, part.typeid = len(beads), beads, types
-                    part.types = [kind.name for kind in kinds]
+            for terms in trajectory.terms():
+                part = getattr(out, f"{terms.kind}s")
+                part.N, part.group, part.typeid = len(terms.beads), terms.beads, terms.types
+                part.types = [kind.name for kind in terms.table]
             file.append(out)
 
 
 def write_dump(path: Path, trajectory: Trajectory, frames: Iterable[Frame]) -> None:
     model = trajectory.model
     x, y, z = model.box.tolist()
+    types = type_numbers(model.species)[trajectory.species]
     boundary = "pp pp ff" if model.has_walls else "pp pp pp"
     with path.open("w", encoding="utf-8") as out:
         for frame in frames:
@@ -54,7 +53,7 @@ def write_dump(path: Path, trajectory: Trajectory, frames: Iterable[Frame]) -> N
             else:
                 out.write(f"ITEM: BOX BOUNDS {boundary}\n0 {x}\n0 {y}\n0 {z}\n")
             names, pattern = "id mol type x y z ix iy iz", f"%d %d %d{_VECTOR} %d %d %d"
-            columns = [trajectory.label, trajectory.molecule, trajectory.species + 1]
+            columns = [trajectory.label, trajectory.molecule, types]
             vectors = [*frame.position.T, *frame.image.T]
             if frame.velocity is not None:
                 names, pattern = f"{names} vx vy vz", pattern + _VECTOR

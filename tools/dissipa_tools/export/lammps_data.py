@@ -1,106 +1,117 @@
 """One frame as a LAMMPS data file, with the model in LAMMPS's conventions."""
 
-import math
-from collections.abc import Iterable
-from itertools import combinations_with_replacement
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TextIO
 
 import numpy as np
 
+from ..checkpoint import other_pair_law
 from ..common import warn
-from ..model import AngleType, BondType, Model
+from ..forces import LammpsForm, Law, PairTable
+from ..model import Model
 from ..trajectory import Frame, Trajectory
+from .lammps_commands import (
+    commands_after,
+    commands_before,
+    differences,
+    form_of,
+    pair_style,
+    style_of,
+)
 from .text import word, write_columns
-
-Coefficients = tuple[str, str]
-"""A style, and the numbers that it takes."""
+from .type_numbers import stand_ins, type_numbers
 
 
 def write_data(path: Path, trajectory: Trajectory, frames: Iterable[Frame]) -> None:
     (frame,) = frames
     model, label = trajectory.model, trajectory.label
-    if model.has_walls or model.has_frozen or model.trap_k or model.driven_axes():
-        warn("a data file cannot hold walls, frozen species, a trap or flow: set them in LAMMPS")
-    links = [
-        ("bond", trajectory.bonds, trajectory.bond_types, [*map(_bond, model.bond_types)]),
-        ("angle", trajectory.angles, trajectory.angle_types, [*map(_angle, model.angle_types)]),
-    ]
-    links = [link for link in links if len(link[1])]
-
+    numbers = type_numbers(model.species)
     with path.open("w", encoding="utf-8") as out:
-        out.write(f"LAMMPS data file from dissipa, step {frame.step}. Before read_data, give:\n")
-        styles = [f"{name}_style {_style(kinds, listed=True)}" for name, *_, kinds in links]
-        out.writelines(f"#   {command}\n" for command in _commands(model, styles))
-        out.write(f"\n{model.particles} atoms\n{len(model.species)} atom types\n")
-        for name, beads, _, kinds in links:
-            out.write(f"{len(beads)} {name}s\n{len(kinds)} {name} types\n")
+        _write_commands(out, trajectory, frame)
+        out.write(f"\n{model.particles} atoms\n{numbers[-1]} atom types\n")
+        for terms in trajectory.terms():
+            out.write(f"{len(terms.beads)} {terms.kind}s\n")
+            out.write(f"{type_numbers(terms.table)[-1]} {terms.kind} types\n")
         out.write("\n")
         for axis, length in zip("xyz", model.box.tolist(), strict=True):
             out.write(f"0 {length} {axis}lo {axis}hi\n")
-        if frame.edges[2, 0]:
+        if model.tilted or frame.edges[2, 0]:  # LAMMPS can shear only a box that has this line
             out.write(f"0 {float(frame.edges[2, 0])} 0 xy xz yz\n")
 
-        _write_species(out, model)
-        for name, *_, kinds in links:
-            out.write(f"\n{name.title()} Coeffs # {_style(kinds)}\n\n")
-            for i, (style, numbers) in enumerate(kinds, 1):
-                out.write(f"{i} {style + ' ' if _style(kinds) == 'hybrid' else ''}{numbers}\n")
+        out.write("\nMasses\n\n")
+        for number, i in stand_ins(numbers):
+            name = word(model.species[i].name) if number == numbers[i] else f"unused{number}"
+            out.write(f"{number} {model.species[i].mass} # {name}\n")
+        _write_pairs(out, model)
+        for terms in trajectory.terms():
+            forms = [form_of(kind, terms.kind) for kind in terms.table]
+            style = style_of(forms).split()[0]
+            out.write(f"\n{terms.kind.title()} Coeffs # {style}\n\n")
+            for number, i in stand_ins(type_numbers(terms.table)):
+                out.write(f"{number} {_coefficients(forms[i], style)}\n")
 
         out.write("\nAtoms # molecular\n\n")
-        atoms = [label, trajectory.molecule, trajectory.species + 1]
-        pattern = "%d %d %d %.9g %.9g %.9g %d %d %d"
+        atoms = [label, trajectory.molecule, numbers[trajectory.species]]
+        pattern = "%d %d %d %.12g %.12g %.12g %d %d %d"  # fewer digits could round onto a wall
         write_columns(out, pattern, [*atoms, *frame.position.T, *frame.image.T])
         if frame.velocity is not None:
             out.write("\nVelocities\n\n")
             write_columns(out, "%d %.9g %.9g %.9g", [label, *frame.velocity.T])
-        for name, beads, types, _ in links:
-            out.write(f"\n{name.title()}s\n\n")
-            columns = [np.arange(1, len(beads) + 1), types + 1, *label[beads].T]
+        for terms in trajectory.terms():
+            out.write(f"\n{terms.kind.title()}s\n\n")
+            types = type_numbers(terms.table)[terms.types]
+            columns = [np.arange(1, len(types) + 1), types, *label[terms.beads].T]
             write_columns(out, " ".join(["%d"] * len(columns)), columns)
 
 
-def _commands(model: Model, styles: list[str]) -> list[str]:
-    weights = " ".join("0" if apart <= model.exclude else "1" for apart in (1, 2, 3))
-    return [
-        "units lj",
-        "atom_style molecular",
-        "comm_modify vel yes",
-        f"pair_style dpd {model.kT} {model.cutoff} 1",
-        f"special_bonds lj {weights}",
-        *styles,
-    ]
+def _write_commands(out: TextIO, trajectory: Trajectory, frame: Frame) -> None:
+    out.write(f"LAMMPS data file from dissipa, step {frame.step}. Before read_data, give:\n")
+    out.writelines(f"#   {command}\n" for command in commands_before(trajectory, frame))
+    out.write("## After read_data, give:\n")
+    out.writelines(f"##   {command}\n" for command in commands_after(trajectory))
+
+    notes = list(differences(trajectory))
+    if law := other_pair_law(trajectory.path):
+        notes.append(f"the run's pair law was '{word(law)}', but LAMMPS will use that of dpd")
+    if frame.velocity is None:
+        notes.append(
+            "this frame has no velocities; the checkpoint, which --final exports, has them"
+        )
+    for note in notes:
+        warn(note)
+        out.write(f"## Note: {note}\n")
 
 
-def _write_species(out: TextIO, model: Model) -> None:
-    out.write("\nMasses\n\n")
-    out.writelines(f"{i} {s.mass} # {word(s.name)}\n" for i, s in enumerate(model.species, 1))
-    out.write("\nPairIJ Coeffs # dpd\n\n")
-    count = len(model.species)
-    for i, j in combinations_with_replacement(range(count), 2):
-        pair = model.pairs[i * count + j]
-        out.write(f"{i + 1} {j + 1} {pair.a} {pair.gamma} {pair.cutoff}\n")
+def _coefficients(form: LammpsForm, style: str) -> str:
+    """A hybrid style names its part on each line."""
+    numbers = [f"{number:.15g}" for number in form.coefficients]
+    return " ".join(numbers if style == form.style else [form.style, *numbers])
 
 
-def _style(kinds: list[Coefficients], listed: bool = False) -> str:
-    styles = sorted({style for style, _ in kinds})
-    if len(styles) == 1:
-        return styles[0]
-    return " ".join(["hybrid", *styles]) if listed else "hybrid"
+def _write_pairs(out: TextIO, model: Model) -> None:
+    """A section holds one line for each pair, so each added term has a section of its own."""
+    style = pair_style(model).split()[0]
+    numbers = type_numbers(model.species)
+    before = [0, *numbers.tolist()]  # how many numbers the species before each take up
+    numerals = [str(i + 1) for i in range(before[-1])]
+    for term in [None, *(model.pair_terms if style != "dpd" else [])]:
+        out.write(f"\nPairIJ Coeffs # {style}\n\n")
+        for number, row in stand_ins(numbers):
+            for partners, form in _forms_in_row(model, term, row):
+                start, end = f"{number} ", f" {_coefficients(form, style)}\n"
+                others = numerals[max(before[partners.start], number - 1) : before[partners.stop]]
+                out.write(start + (end + start).join(others) + end)
 
 
-def _bond(bond: BondType) -> Coefficients:
-    if bond.style == "harmonic":  # LAMMPS has no factor 1/2
-        return "harmonic", f"{bond.k / 2} {bond.r0}"
-    if bond.r0 == 0:  # the zeros turn off its Lennard-Jones core
-        return "fene", f"{bond.k} {bond.r_max} 0 0"
-    return "fene/expand", f"{bond.k} {bond.r_max} 0 0 {bond.r0}"
-
-
-def _angle(angle: AngleType) -> Coefficients:
-    degrees = round(math.degrees(angle.theta0), 10)
-    if angle.style == "harmonic":
-        return "harmonic", f"{angle.k / 2} {degrees}"
-    if degrees == 180:
-        return "cosine", f"{angle.k}"
-    return "cosine/delta", f"{angle.k} {degrees}"
+def _forms_in_row(
+    model: Model, term: PairTable[Law] | None, row: int
+) -> Iterator[tuple[range, LammpsForm]]:
+    """A pair that lacks the term repeats its soft force, which changes nothing."""
+    everyone = range(row, len(model.species))
+    for partners, law in term.stretches(row, everyone) if term else [(everyone, None)]:
+        if law and law.parameters["cutoff"]:
+            yield partners, form_of(law, "pair")
+            continue
+        for some, pair in model.pairs.stretches(row, partners):
+            yield some, LammpsForm("dpd", [pair.a, pair.gamma, pair.cutoff])

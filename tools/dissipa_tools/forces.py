@@ -1,0 +1,193 @@
+"""The coefficients of a run's forces, as each stored format gives them."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar, overload
+
+import numpy as np
+
+from .common import InputError
+
+T = TypeVar("T")
+Record = Mapping[str, Any]
+
+
+class PairTable(Sequence[T]):
+    """A value for each pair of species, row after row, held as runs of equal entries."""
+
+    def __init__(self, values: list[T], lengths: Sequence[int], species: int) -> None:
+        self.values = values
+        self._species = species
+        self._ends = np.cumsum(lengths)
+        if len(values) != len(lengths) or min(lengths) < 1 or self._ends[-1] != species**2:
+            raise ValueError("its pairs are not those of its species")
+
+    def __len__(self) -> int:
+        return self._species**2
+
+    @overload
+    def __getitem__(self, index: int) -> T: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[T]: ...
+    def __getitem__(self, index: int | slice) -> T | list[T]:
+        if isinstance(index, slice):
+            return [self[i] for i in range(len(self))[index]]
+        return self.values[int(np.searchsorted(self._ends, range(len(self))[index], "right"))]
+
+    def stretches(self, row: int, partners: range) -> Iterator[tuple[range, T]]:
+        """Splits these partners of one species into ranges that share a value."""
+        start, first = row * self._species, partners.start
+        run = int(np.searchsorted(self._ends, start + first, "right"))
+        while first < partners.stop:
+            end = min(int(self._ends[run]) - start, partners.stop)
+            yield range(first, end), self.values[run]
+            first, run = end, run + 1
+
+
+@dataclass(frozen=True)
+class LammpsForm:
+    style: str
+    coefficients: Sequence[float]
+
+
+@dataclass(frozen=True)
+class Spring:
+    """What stands for a law where only its size matters."""
+
+    stiffness: float
+    rest: float
+    max_stretch: float = 0.0
+    """0 if it has no limit."""
+    depth: float = 0.0
+    """The energy that pulls it apart; 0 if none does."""
+
+    def length_at(self, energy: float) -> float:
+        """How long this much energy can make it. One that levels off is taken for Morse's."""
+        stretch = math.sqrt(2 * energy / self.stiffness) if self.stiffness > 0 else math.inf
+        if self.depth and energy:
+            share = math.sqrt(energy / self.depth)
+            stretch *= -math.log1p(-share) / share if share < 1 else math.inf
+        return self.rest + min(stretch, self.max_stretch or math.inf)
+
+
+@dataclass(frozen=True)
+class Pair:
+    a: float
+    gamma: float
+    cutoff: float
+
+
+@dataclass(frozen=True)
+class Law:
+    style: str
+    parameters: dict[str, float]
+    """By their keys in the input. Angles are in radians."""
+    lammps: LammpsForm | None
+
+
+@dataclass(frozen=True)
+class TermType(Law):
+    """A type of bond or angle."""
+
+    name: str
+    spring: Spring
+
+    @property
+    def k(self) -> float:
+        return self.parameters["k"]
+
+    @property
+    def r0(self) -> float:
+        return self.parameters["r0"]
+
+    @property
+    def r_max(self) -> float:
+        return self.parameters.get("r-max", 0.0)
+
+    @property
+    def theta0(self) -> float:
+        return self.parameters["theta0"]
+
+
+@dataclass(frozen=True)
+class Forces:
+    pairs: PairTable[Pair]
+    pair_terms: list[PairTable[Law]]
+    bond_types: list[TermType]
+    angle_types: list[TermType]
+
+
+def read_forces(model: Record) -> Forces:
+    version = model.get("format", 1)
+    if version not in (1, 2):
+        raise InputError(f"the run's model has format {version}: it needs a newer dissipa-tools")
+    return (_read_format_1 if version == 1 else _read_format_2)(model, len(model["species"]))
+
+
+def _read_format_2(model: Record, species: int) -> Forces:
+    def lammps(form: Record | None) -> LammpsForm | None:
+        return LammpsForm(form["style"], form["coefficients"]) if form else None
+
+    def pair_term(term: Record) -> PairTable[Law]:
+        laws = [
+            Law(term["style"], {key: v[run] for key, v in term["parameters"].items()}, lammps(form))
+            for run, form in enumerate(term["lammps"])
+        ]
+        return PairTable(laws, term["lengths"], species)
+
+    def term_type(stored: Record) -> TermType:
+        spring = Spring(
+            *(stored["spring"][k] for k in ("stiffness", "rest", "max_stretch", "depth"))
+        )
+        form = lammps(stored["lammps"])
+        return TermType(stored["style"], stored["parameters"], form, stored["name"], spring)
+
+    table = model["pairs"]
+    pairs = [Pair(*p) for p in zip(table["a"], table["gamma"], table["cutoff"], strict=True)]
+    return Forces(
+        PairTable(pairs, table["lengths"], species),
+        [*map(pair_term, model["pair_terms"])],
+        [*map(term_type, model["bond_types"])],
+        [*map(term_type, model["angle_types"])],
+    )
+
+
+# Format 1 describes no style, so its four are described here. This list never grows.
+
+
+def _read_format_1(model: Record, species: int) -> Forces:
+    pairs = [Pair(p["a"], p["gamma"], p["cutoff"]) for p in model["pairs"]]
+    return Forces(
+        PairTable(pairs, [1] * len(pairs), species),
+        [],
+        [*map(_bond_of_format_1, model["bond_types"])],
+        [*map(_angle_of_format_1, model["angle_types"])],
+    )
+
+
+def _bond_of_format_1(stored: Record) -> TermType:
+    style, k, r0, r_max = (stored[key] for key in ("style", "k", "r0", "r_max"))
+    parameters = {"k": k, "r0": r0}
+    if style == "harmonic":  # LAMMPS has no factor 1/2
+        form, spring = LammpsForm("harmonic", [k / 2, r0]), Spring(k, r0)
+    elif style == "fene":  # the zeros turn off LAMMPS's Lennard-Jones core
+        parameters["r-max"], spring = r_max, Spring(k, r0, r_max)
+        numbers = [k, r_max, 0, 0]
+        form = LammpsForm("fene/expand", [*numbers, r0]) if r0 else LammpsForm("fene", numbers)
+    else:
+        raise InputError(f"the run has the bond style '{style}', which format 1 does not have")
+    return TermType(style, parameters, form, stored["name"], spring)
+
+
+def _angle_of_format_1(stored: Record) -> TermType:
+    style, k, theta0 = (stored[key] for key in ("style", "k", "theta0"))
+    degrees = round(math.degrees(theta0), 10)
+    if style == "harmonic":
+        form = LammpsForm("harmonic", [k / 2, degrees])
+    elif style == "cosine":
+        straight = degrees == 180
+        form = LammpsForm("cosine", [k]) if straight else LammpsForm("cosine/delta", [k, degrees])
+    else:
+        raise InputError(f"the run has the angle style '{style}', which format 1 does not have")
+    return TermType(style, {"k": k, "theta0": theta0}, form, stored["name"], Spring(k, theta0))
