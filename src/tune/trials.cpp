@@ -81,15 +81,14 @@ Settings EngineTrials::settings_for(std::size_t scheme, double dt, const Model& 
   return settings;
 }
 
-std::unique_ptr<Engine> EngineTrials::engine_for(const Settings& settings,
-                                                 const Configuration& from) const {
-  return job_.engine.make(settings, from, start_.topology, job_.comm);
+Simulation EngineTrials::simulation_of(const Settings& settings, const Start& from) const {
+  return {settings, from, job_.comm, job_.engine};
 }
 
-void EngineTrials::advance(Engine& engine, std::int64_t steps, bool then_measured) {
+void EngineTrials::advance(Simulation& simulation, std::int64_t steps) {
   for (std::int64_t step = 0; step < steps; ++step) {
-    ++steps_taken_;
-    engine.step(then_measured && step + 1 == steps);
+    ++steps_taken_;  // one by one, since any may blow up
+    simulation.step();
   }
 }
 
@@ -113,27 +112,25 @@ bool EngineTrials::equilibrate_with(const Settings& settings) {
   const double dt = settings.scheme.dt;
   const double asked =
       static_cast<double>(given_->schedule.equilibration_steps) * given_->scheme.dt;
-  const std::unique_ptr<Engine> engine = engine_for(settings, start_.configuration);
-  const auto time = [&] { return static_cast<double>(engine->global().step) * dt; };
-  while (time() < kSettlingsFromStart * settling_time_) {
+  Simulation simulation = simulation_of(settings, start_);
+  while (simulation.time() < kSettlingsFromStart * settling_time_) {
     if (remaining() <= 0) return false;
-    advance(*engine, kStepsPerSample);
+    advance(simulation, kStepsPerSample);
   }
-  while (time() < asked && remaining() > (1 - kShareOfEquilibration) * budget) {
-    advance(*engine, kStepsPerSample);
+  while (simulation.time() < asked && remaining() > (1 - kShareOfEquilibration) * budget) {
+    advance(simulation, kStepsPerSample);
   }
-  engine->check_health();
-  if (time() < asked) {
+  simulation.check_health();
+  if (simulation.time() < asked) {
     job_.console.warn(fmt::format(
         "the budget allows {:.4g} of run.equilibrate = {:g}. If the system still changes after "
         "that, tune from a checkpoint of it (system.start)",
-        time(), asked));
+        simulation.time(), asked));
   }
 
-  equilibrium_.global = engine->global();
-  equilibrium_.particles.resize(engine->local_count());
-  engine->copy_particles(0, engine->local_count(), equilibrium_.particles.data());
-  model_.flow.start_offset = lees_edwards_offset(model_, dt, 2 * equilibrium_.global.step);
+  equilibrium_ = simulation.state();
+  equilibrium_.configuration.resumed = false;  // each trial has its own scheme, step and clock
+  model_.flow.start_offset = lees_edwards_offset(model_, dt, 2 * simulation.global().step);
   model_.flow.start_shear_rate = model_.flow.shear_rate;
   return true;
 }
@@ -141,7 +138,7 @@ bool EngineTrials::equilibrate_with(const Settings& settings) {
 bool EngineTrials::sample_run(const Settings& settings, Record& record) {
   const Model& model = settings.model;
   const double dt = settings.scheme.dt;
-  const std::vector<std::string> names = observable_names(settings);
+  const std::string temperature = judged_temperature(observable_names(settings));
   // The motion of the whole has no thermal share where it is conserved; all must share one limit.
   const double missing_pressure = conserves_momentum(model, settings.scheme) && !model.is_driven()
                                       ? model.kT / model.box.volume()
@@ -149,7 +146,7 @@ bool EngineTrials::sample_run(const Settings& settings, Record& record) {
   const auto add = [&record](Quantity quantity, double value) {
     record.series.at(static_cast<std::size_t>(quantity)).add(value);
   };
-  const std::unique_ptr<Engine> engine = engine_for(settings, equilibrium_);
+  Simulation simulation = simulation_of(settings, equilibrium_);
   Displacements displacements(model, job_.comm);
   const bool follows_particles = options_->goal.back() == Quantity::diffusion;
   double next_frame = settling_time_;
@@ -159,27 +156,29 @@ bool EngineTrials::sample_run(const Settings& settings, Record& record) {
     const double time = static_cast<double>(step) * dt;
     const bool sampled = step % kStepsPerSample == 0 && time >= settling_time_;
     const Stopwatch watch;
-    advance(*engine, 1, sampled);
+    ++steps_taken_;
+    if (sampled) {
+      simulation.step_for_sample();
+    } else {
+      simulation.step();
+    }
     timings.push_back(watch.seconds());
     // Each frame is at the nearest step, so that on average all steps have the same interval.
     if (follows_particles && time + dt / 2 >= next_frame) {
       next_frame += crossing_time(model);
-      if (const auto diffusion = displacements.add(*engine, time)) {
+      if (const auto diffusion = displacements.add(simulation, time)) {
         add(Quantity::diffusion, *diffusion);
       }
     }
     if (step % kStepsPerSample == 0 && remaining() < 0) return false;
     if (!sampled) continue;
-    const Sample sample = engine->measure();
-    const auto value = [&](const std::string& name) {
-      return sample.values.at(std::find(names.begin(), names.end(), name) - names.begin());
-    };
-    add(Quantity::energy, value("potential_energy"));
-    add(Quantity::pressure, value("pressure") + missing_pressure);
-    add(Quantity::kinetic_temperature, value(judged_temperature(names)));
-    record.configurational_temperature.add(value("force_squared"), value("energy_laplacian"));
+    const Measurement sample = simulation.measure();
+    add(Quantity::energy, sample["potential_energy"]);
+    add(Quantity::pressure, sample["pressure"] + missing_pressure);
+    add(Quantity::kinetic_temperature, sample[temperature]);
+    record.configurational_temperature.add(sample["force_squared"], sample["energy_laplacian"]);
   }
-  engine->check_health();
+  simulation.check_health();
   timings_[record.scheme].push_back(job_.comm.max(median_of(std::move(timings))));
   return true;
 }
@@ -214,10 +213,11 @@ bool EngineTrials::extend(Trial& trial) {
 bool EngineTrials::survives_start(const Trial& trial) {
   constexpr std::int64_t kLeastSteps = 100;  // for the engine to notice that it stays too hot
   try {
-    const std::unique_ptr<Engine> engine =
-        engine_for(settings_for(trial.scheme, trial.dt, given_->model), start_.configuration);
-    advance(*engine, std::max<std::int64_t>(kLeastSteps, std::llround(settling_time_ / trial.dt)));
-    engine->check_health();
+    Simulation simulation =
+        simulation_of(settings_for(trial.scheme, trial.dt, given_->model), start_);
+    advance(simulation,
+            std::max<std::int64_t>(kLeastSteps, std::llround(settling_time_ / trial.dt)));
+    simulation.check_health();
     return true;
   } catch (const RunError&) {
     return false;

@@ -7,7 +7,7 @@
 #include "dissipa/detail/text/console.hpp"
 #include "dissipa/detail/tune/options.hpp"
 #include "dissipa/detail/tune/step_search.hpp"
-#include "dissipa/engine/engine.hpp"
+#include "dissipa/engine/simulation.hpp"
 #include "dissipa/model/start.hpp"
 
 namespace dissipa {
@@ -63,10 +63,10 @@ class EngineTrials final : public Laboratory {
   };
 
   Settings settings_for(std::size_t scheme, double dt, const Model& model) const;
-  std::unique_ptr<Engine> engine_for(const Settings& settings, const Configuration& from) const;
+  Simulation simulation_of(const Settings& settings, const Start& from) const;
   bool equilibrate_with(const Settings& settings);
   bool sample_run(const Settings& settings, Record& record);
-  void advance(Engine& engine, std::int64_t steps, bool then_measured = false);
+  void advance(Simulation& simulation, std::int64_t steps);
   void show_progress(const Trial& trial);
 
   Job job_;
@@ -74,7 +74,7 @@ class EngineTrials final : public Laboratory {
   const Settings* given_;
   std::vector<Scheme> schemes_;
   Start start_;
-  Configuration equilibrium_;
+  Start equilibrium_;
   Model model_;  ///< as it applies to equilibrium_
   double settling_time_;
   double measuring_time_;
