@@ -12,7 +12,7 @@ from dissipa_tools.study.figures import study_figures
 from dissipa_tools.study.paper import paper_figures, split_fluids
 from dissipa_tools.study.status import status_text
 from dissipa_tools.study.table import read_table
-from synthetic import write_observables
+from synthetic import write_observables, write_trajectory
 from test_study import made_up_rows
 
 STOPPED = {"finished": False, "step": 6, "total_steps": 100}
@@ -67,6 +67,19 @@ def test_the_status_names_the_runs_that_blew_up(folders):
     assert lines[:3] == ["0.01 unfinished", "0.02 unfinished at step 6 of 100", "0.03 finished"]
     assert lines[5:8] == ["0.2 blew up at step 7", "", "2 finished, 3 unfinished, 1 blew up."]
     assert lines[8].startswith("Lower run.dt")
+
+
+def test_a_doubted_result_keeps_its_warning(tmp_path, tools):
+    rng = np.random.default_rng(1)
+    flights = np.arange(40)[:, None, None] * rng.normal(size=(1, 500, 3))
+    write_observables(tmp_path / "run", {"potential_energy": rng.normal(size=400)})
+    write_trajectory(tmp_path / "run", flights)
+    tools("study", "collect", tmp_path)
+    rows = read_table(tmp_path / "table.csv")
+    assert "t^2" in rows[0]["diffusion_note"]
+    figures = dict(study_figures(rows))
+    assert "1 of 1 runs" in figures["diffusion"].texts[0].get_text()
+    assert not figures["potential_energy"].texts
 
 
 def paper_text(tools, folder, rows):

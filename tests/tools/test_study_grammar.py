@@ -63,7 +63,7 @@ def test_any_encoding_line_end_and_gzip(load, encoding):
         ("melt.ini", '"melt.ini"'),
         ("melt.ini", "\u201cmelt.ini\u201d ; pasted"),
         ("out", "'out'#here"),
-        ("= 3", "=3#short"),
+        ("= 3", "=3# short"),
         ("-30, 40.5", '"-30, 40.5"'),
         ("-30, 40.5", "\"-30\",'40.5' # two, of many"),
         ("-30, 40.5", "\u221230,\u00a040.5"),
@@ -105,6 +105,19 @@ def test_every_value_of_the_reference_input_stays_one_value(load):
             assert len(study.points()) == 1, found[0]
             seen += 1
     assert seen > 50
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("-30, 40.5", "-30; 40.5", ":8: pair.A-B.a is read as '-30', and '; 40.5' as a comment"),
+        ("= 3", "= 3#000", ":6: run.time is read as '3', and '#000' as a comment"),
+        ("out", "a\u2013b", ":4: dir is read as 'a-b'"),
+    ],
+)
+def test_characters_that_the_syntax_takes_away_are_mentioned(load, old, new, message):
+    with pytest.warns(dt.AnalysisWarning, match=message):
+        load(STUDY.replace(old, new))
 
 
 def many(count):
@@ -238,6 +251,7 @@ def output_dir(path):
 
 
 @needs_program
+@pytest.mark.filterwarnings("ignore:.*is read as")
 @pytest.mark.parametrize("seeds", [range(40), pytest.param(range(40, 400), marks=pytest.mark.slow)])
 def test_the_program_reads_random_files_as_a_study_does(tmp_path, seeds):
     path, accepted = tmp_path / "a.ini", 0

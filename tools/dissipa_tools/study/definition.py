@@ -163,7 +163,7 @@ def _from_header(path: Path, entries: list[Entry]) -> Study:
     for entry in keyed:
         if entry.key.lower() not in ("input", "dir"):
             raise entry.error(f"[study] has no key {in_quotes(entry.key)}, only 'input' and 'dir'")
-        if not entry.path().strip():
+        if not entry.value().strip():
             raise entry.error(f"{entry.key} has no value")
     header = _section(
         Assignment(entry.key, [native(entry.path())], entry.origin) for entry in keyed

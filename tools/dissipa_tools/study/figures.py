@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from ..common import Floats, InputError
 from ..formatting import number
-from ..plot.style import legend, line_style, literal, panels
+from ..plot.style import add_notes, legend, line_style, literal, panels
 from .status import BLEW_UP, FINISHED, UNFINISHED
 from .table import Row, state_of, varying_keys
 
@@ -66,6 +66,14 @@ def legend_with_marks(axes: Axes) -> None:
         box.set_frame_on(True)  # or its marks would pass for points
 
 
+def note_doubts(figure: Figure, rows: list[Row], name: str) -> None:
+    """Says above the figure that an analysis doubted this result in some of the runs."""
+    key = f"{name.partition(' of ')[0]}_note"
+    if notes := [row[key] for row in rows if row.get(key)]:
+        where = f"{len(notes)} of {len(rows)} runs have a warning in the table's column {key}"
+        add_notes(figure, [f"{where}. The first: {notes[0][:400]}"])
+
+
 def study_figures(rows: list[Row], against: str | None = None) -> Iterator[tuple[str, Figure]]:
     """By default against the numeric key with the most values; other keys make separate lines."""
     keys = varying_keys(rows)
@@ -105,4 +113,5 @@ def study_figures(rows: list[Row], against: str | None = None) -> Iterator[tuple
             axes.set_xticks(range(len(categories)), map(literal, categories))
         axes.set(xlabel=literal(against), ylabel=literal(name.replace("_", " ")))
         legend_with_marks(axes)
+        note_doubts(figure, rows, name)
         yield name, figure

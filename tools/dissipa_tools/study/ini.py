@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ..common import InputError
+from ..common import InputError, warn
 from .text_file import read_text
 
 BLANKS = " \t\f\v"
@@ -61,7 +61,25 @@ class Entry:
                 f"{self.key}: a # or ; follows {in_quotes(self.value())} directly; put the path "
                 "in quotes, or a space before the comment"
             )
+        written = re.split("[#;]", self.raw, maxsplit=1)[0].strip(BLANKS)
+        if not self.is_quoted and written != self.value():
+            warn(
+                f"{self.origin}: {self.key} is read as {in_quotes(self.value())}, with plain "
+                "spaces, dashes and quotes; in quotes, a path keeps its own"
+            )
         return self.value()
+
+    def mention_comment(self, is_list: bool) -> None:
+        """Warns of `3#4`, and of `3; 4` in a list, where no comment may have been meant."""
+        text = plain_typography(self.raw).strip(BLANKS)
+        found = re.fullmatch(rf"([^#;]*[^#;{BLANKS}])([#;].+)", text)
+        if self.is_quoted or not found:
+            return
+        if found[2][1] not in BLANKS or (is_list and found[2][0] == ";"):
+            warn(
+                f"{self.origin}: {self.key} is read as {in_quotes(found[1])}, and "
+                f"{in_quotes(found[2])} as a comment; a space before a comment makes that plain"
+            )
 
     def items(self) -> Iterator["Entry"]:
         """The parts between commas, each of which may have quotes of its own."""

@@ -13,7 +13,7 @@ from ..analysis.statistics import Estimate, propagate
 from ..common import Floats, InputError, warn
 from ..formatting import number
 from ..plot.style import panels
-from .figures import column, draw_line, legend_with_marks
+from .figures import column, draw_line, legend_with_marks, note_doubts
 from .status import FINISHED
 from .table import Row, state_of, varying_keys
 
@@ -215,4 +215,5 @@ def paper_figures(fluid: Fluid, max_dt: float) -> Iterator[tuple[str, Figure]]:
     figure, (axes,) = panels()
     limit = fluid.limit("diffusion").mean
     draw(axes, "diffusion", "diffusion coefficient $D$", limit, r"fitted limit $dt \to 0$")
+    note_doubts(figure, shown, "diffusion")
     yield "paper-diffusion", figure

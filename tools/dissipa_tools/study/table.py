@@ -114,6 +114,8 @@ def _measure(run: Run, options: Options) -> dict[str, Any]:
     }
     for name, s in statistics.items():
         row |= {name: s.mean, f"{name}_error": s.error}
+        if s.note:
+            row[f"{name}_note"] = s.note
         if name == "potential_energy":
             row |= {f"{name}_std": s.std, f"{name}_std_error": s.std_error}
 
@@ -124,6 +126,8 @@ def _measure(run: Run, options: Options) -> dict[str, Any]:
         for group, value in groups.items():
             column = name if group == ALL else f"{name} of {group}"
             row |= {column: value.mean, f"{column}_error": value.error}
+        if notes := report.notes.get("diffusion" if name == "diffusion" else "molecules"):
+            row[f"{name}_note"] = "; ".join(notes)
     if report.diffusion:
         row["diffusion_lags"] = "{:g} {:g}".format(*report.diffusion.lags)
     return row

@@ -44,6 +44,7 @@ def from_file(entry: Entry, swept: bool, base: Path) -> Assignment:
         # 5,5,5 is a list. In 5,5 and in 5,5 5 the comma may be part of a number.
         doubtful = text.count(",") == 1 or re.search(f"[{BLANKS}]", text) is not None
         values = _split(entry.origin, entry.key, text, doubtful)
+    entry.mention_comment(is_list=swept)
     return _checked(Assignment(native(entry.key), [*map(native, values)], entry.origin), base)
 
 
