@@ -26,7 +26,7 @@ Opening::Opening(const Invocation& invocation, const Input& input)
   const Communicator& comm = invocation.comm;
   folder_.require_usable(comm);
   // A new system is built before the folder is touched, since its input may still prove bad.
-  if (folder_.checkpoints(comm).empty()) start_new_engine();
+  if (folder_.checkpoints(comm).empty()) start_new_simulation();
   lock();
 
   const Stopwatch loading;
@@ -35,8 +35,8 @@ Opening::Opening(const Invocation& invocation, const Input& input)
   } else if (found_ = find_resumption(folder_, comm); found_) {
     require_same_run(found_->checkpoint, input.settings, invocation.engine.name);
     resume();
-  } else if (!engine_) {
-    start_new_engine();
+  } else if (!simulation_) {
+    start_new_simulation();
   }
   loading_seconds_ = loading.seconds();
 }
@@ -49,17 +49,16 @@ void Opening::lock() {
   }
 }
 
-void Opening::start_engine(Start start) {
-  engine_.reset();
-  topology_ = std::move(start.topology);
-  engine_ = invocation_.engine.make(input_.settings, std::move(start.configuration), topology_,
-                                    invocation_.comm);
+void Opening::start_simulation(Start start) {
+  simulation_.reset();
+  simulation_ = std::make_unique<Simulation>(input_.settings, std::move(start), invocation_.comm,
+                                             invocation_.engine);
 }
 
-void Opening::start_new_engine() {
+void Opening::start_new_simulation() {
   const Communicator& comm = invocation_.comm;
   try {
-    start_engine(input_.make_start());
+    start_simulation(input_.make_start());
   } catch (const BlowUp& blow_up) {
     lock();
     if (!folder_.checkpoints(comm).empty()) throw;  // the summary is another run's
@@ -69,9 +68,9 @@ void Opening::start_new_engine() {
 
 void Opening::resume() {
   if (!found_->warning.empty()) invocation_.console.warn(found_->warning);
-  engine_.reset();
+  simulation_.reset();
   if (!has_finished(*found_, input_.settings, invocation_.comm)) {
-    start_engine(std::move(found_->checkpoint.start));
+    start_simulation(std::move(found_->checkpoint.start));
   }
 }
 
@@ -81,14 +80,14 @@ void Opening::open_after_blow_up() {
   if (found_) {
     // The same keys make another run if the file of system.start has been mended.
     const bool at_start = found_->checkpoint.record.global.step == 0;
-    if (at_start) start_new_engine();
-    const std::string new_hash = at_start ? state_hash(*engine_, comm) : "";
+    if (at_start) start_new_simulation();
+    const std::string new_hash = at_start ? state_hash(*simulation_, comm) : "";
     resume();
-    if (!at_start || is_finished() || state_hash(*engine_, comm) == new_hash) return;
+    if (!at_start || is_finished() || state_hash(*simulation_, comm) == new_hash) return;
     found_.reset();
-    engine_.reset();
+    simulation_.reset();
   }
-  if (!engine_) start_new_engine();
+  if (!simulation_) start_new_simulation();
   comm.on_root([&] {
     if (!folder_.has_data()) return;
     const BlownUpRun old(folder_);

@@ -34,19 +34,19 @@ std::vector<double> select_values(const std::vector<double>& values,
 
 }  // namespace
 
-Recorder::Recorder(const Invocation& invocation, const Settings& settings, Engine& engine,
+Recorder::Recorder(const Invocation& invocation, const Settings& settings, Source source,
                    const Topology& topology, const Resumption* resumed)
     : invocation_(invocation),
       settings_(settings),
-      engine_(engine),
+      source_(std::move(source)),
       topology_(topology),
       folder_(settings.output.dir),
       record_(first_record(settings, resumed)),
       measured_names_(observable_names(settings)),
       averages_(record_.observable_names, profile_bin_count(settings)),
-      temperature_(settings, record_.observable_names, engine.global().start_energy),
+      temperature_(settings, record_.observable_names, source_.state.global().start_energy),
       status_(planned_status(settings)),
-      first_step_(engine.global().step) {
+      first_step_(source_.state.global().step) {
   if (resumed != nullptr) {
     on_root([&] { averages_.load(resumed->checkpoint.statistics); });
     newest_checkpoint_is_whole_ = resumed->path == folder_.checkpoint();
@@ -58,7 +58,7 @@ Recorder::Recorder(const Invocation& invocation, const Settings& settings, Engin
   const bool lost_frames = forget_if_missing(record_.trajectory, folder_.trajectory());
   // A checkpoint must know that a file is to be created, or a kill would leave it unaccounted for.
   if (resumed == nullptr || lost_samples || lost_frames) {
-    engine.check_health();
+    source_.check_health();
     store_checkpoint();
   }
   if (resumed == nullptr && folder_.blow_up(invocation.comm)) {
@@ -101,7 +101,7 @@ void Recorder::open_files() {
   }
   if (!record_.observables) on_root(open_observables);
   if (with_frames && !record_.trajectory) {
-    create_trajectory(folder_.trajectory(), settings_, engine_, topology_, comm);
+    create_trajectory(folder_.trajectory(), settings_, source_.state, topology_, comm);
     open_trajectory(std::nullopt);
   }
 }
@@ -141,7 +141,7 @@ void Recorder::watch_sample(std::int64_t step, const Sample& sample) {
 
 void Recorder::record(std::int64_t step) {
   if (samples_at(step)) {
-    Sample sample = engine_.measure();
+    Sample sample = source_.measure();
     const Stopwatch watch;
     if (measured_names_ != record_.observable_names) {
       sample.values = select_values(sample.values, measured_names_, record_.observable_names);
@@ -154,15 +154,15 @@ void Recorder::record(std::int64_t step) {
     output_seconds_ += watch.seconds();
   }
   if (trajectory_ && falls_on(step, output().trajectory_every)) {
-    engine_.check_health();
+    source_.check_health();
     const Stopwatch watch;
-    trajectory_->append(engine_);
+    trajectory_->append(source_.state);
     output_seconds_ += watch.seconds();
   }
 }
 
 void Recorder::commit_files() {
-  engine_.check_health();
+  source_.check_health();
   const Stopwatch watch;
   on_root([&] { record_.observables = observables_->commit(); });
   if (trajectory_) record_.trajectory = trajectory_->commit();
@@ -171,13 +171,13 @@ void Recorder::commit_files() {
 
 void Recorder::store_checkpoint() {
   const Stopwatch watch;
-  record_.global = engine_.global();
+  record_.global = source_.state.global();
   const std::int64_t step = record_.global.step;
   record_.time = static_cast<double>(step) * settings_.scheme.dt;
   record_.shear_offset = lees_edwards_offset(settings_.model, settings_.scheme.dt, 2 * step);
   const std::string path = folder_.checkpoint();
   const std::string draft = new_draft_name(path, invocation_.comm);
-  write_checkpoint(draft, settings_, record_, averages_.save(), engine_, topology_,
+  write_checkpoint(draft, settings_, record_, averages_.save(), source_.state, topology_,
                    invocation_.comm);
   on_root([&] {
     const std::uint64_t bytes = DiskFile(draft).size();
@@ -190,10 +190,10 @@ void Recorder::store_checkpoint() {
 
 void Recorder::write_summary() {
   const Stopwatch watch;
-  status_.step = engine_.global().step;
+  status_.step = source_.state.global().step;
   status_.finished = status_.step >= status_.total_steps && record_.global.step == status_.step;
   status_.ranks = invocation_.comm.size();
-  status_.state_hash = state_hash(engine_, invocation_.comm);
+  status_.state_hash = state_hash(source_.state, invocation_.comm);
   status_.caveats = caveats_of(settings_, averages_);
   status_.warnings.clear();
   if (std::string warning = temperature_.warning(); !warning.empty()) {
@@ -206,7 +206,7 @@ void Recorder::write_summary() {
                                         static_cast<double>(status_.particles) / seconds;
   }
   PhaseTimes& phases = status_.phase_seconds;
-  phases = engine_.phase_seconds();
+  phases = source_.phase_seconds();
   phases.emplace_back("output", output_seconds_);
   phases.emplace_back("checkpoints", checkpoint_seconds_);
   double rest = seconds;

@@ -50,17 +50,21 @@ class RunClocks {
 };
 
 /// Steps to the end of the run, or until a stop is agreed on. Returns the last requests.
-Requests advance(const Invocation& invocation, const Settings& settings, Engine& engine,
+Requests advance(const Invocation& invocation, const Settings& settings, Simulation& simulation,
                  Recorder& recorder, RunClocks clocks) {
   const std::int64_t total = settings.schedule.total_steps();
   const std::int64_t checkpoint_every = settings.output.checkpoint_every;
-  std::int64_t step = engine.global().step;
+  std::int64_t step = simulation.global().step;
   Progress progress(invocation.console, settings, step);
   Poll poll(invocation.comm);
   poll.open(clocks.requests(0), step);
   while (step < total) {
     ++step;
-    engine.step(recorder.samples_at(step));
+    if (recorder.samples_at(step)) {
+      simulation.step_for_sample();
+    } else {
+      simulation.step();
+    }
     recorder.record(step);
 
     const bool polled = poll.closes_at(step);
@@ -134,14 +138,14 @@ int run_command(const Invocation& invocation) {
   report_on_input(input, console);
   announce(invocation, settings, plan, resumed);
 
-  Engine& engine = opening.engine();
+  Simulation& simulation = opening.simulation();
   try {
     if (comm.is_root()) folder.remove_drafts();
-    Recorder recorder(invocation, settings, engine, opening.topology(), resumed);
+    Recorder recorder(invocation, settings, simulation, simulation.topology(), resumed);
     const auto& first = recorder.status().checkpoint;
     const double checkpoint_seconds = first ? first->seconds : opening.loading_seconds();
-    if (engine.global().step < settings.schedule.total_steps()) recorder.publish();
-    const Requests requests = advance(invocation, settings, engine, recorder,
+    if (simulation.global().step < settings.schedule.total_steps()) recorder.publish();
+    const Requests requests = advance(invocation, settings, simulation, recorder,
                                       RunClocks(settings, invocation.age, checkpoint_seconds));
     recorder.checkpoint();
     return report_end(recorder, requests, console);

@@ -7,6 +7,7 @@
 #include "dissipa/detail/app/commands.hpp"
 #include "dissipa/detail/measure/blow_up.hpp"
 #include "dissipa/detail/store/resume.hpp"
+#include "dissipa/engine/simulation.hpp"
 
 namespace dissipa {
 
@@ -16,18 +17,17 @@ class Opening {
  public:
   Opening(const Invocation& invocation, const Input& input);
 
-  /// If so, there is no engine.
-  bool is_finished() const { return engine_ == nullptr; }
-  Engine& engine() const { return *engine_; }
-  const Topology& topology() const { return topology_; }
+  /// If so, there is no simulation.
+  bool is_finished() const { return simulation_ == nullptr; }
+  Simulation& simulation() const { return *simulation_; }
   /// Null for a new run.
   const Resumption* resumed() const { return found_ ? &*found_ : nullptr; }
   /// What reading the checkpoint took.
   double loading_seconds() const { return loading_seconds_; }
 
  private:
-  void start_engine(Start start);
-  void start_new_engine();
+  void start_simulation(Start start);
+  void start_new_simulation();
   void lock();
   void open_after_blow_up();
   void resume();
@@ -37,8 +37,7 @@ class Opening {
   RunFolder folder_;
   std::optional<FolderLock> lock_;
   std::optional<Resumption> found_;
-  Topology topology_;
-  std::unique_ptr<Engine> engine_;
+  std::unique_ptr<Simulation> simulation_;
   double loading_seconds_ = 0;
 };
 

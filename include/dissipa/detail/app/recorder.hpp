@@ -17,12 +17,28 @@ namespace dissipa {
 /// which a resumed run returns. So every sample and frame is there exactly once.
 class Recorder {
  public:
+  /// What it reads of a running system.
+  struct Source {
+    /// From a Simulation or an Engine, which must outlive it.
+    template <class System>
+    Source(System& system)
+        : state(system),
+          measure([&system]() -> Sample { return system.measure(); }),
+          check_health([&system] { system.check_health(); }),
+          phase_seconds([&system] { return system.phase_seconds(); }) {}
+
+    const StateView& state;
+    std::function<Sample()> measure;
+    std::function<void()> check_health;
+    std::function<PhaseTimes()> phase_seconds;
+  };
+
   /// `resumed` is null for a new run.
-  Recorder(const Invocation& invocation, const Settings& settings, Engine& engine,
+  Recorder(const Invocation& invocation, const Settings& settings, Source source,
            const Topology& topology, const Resumption* resumed);
 
   bool samples_at(std::int64_t step) const { return falls_on(step, output().observables_every); }
-  /// Takes the sample and the frame of the engine's step, if they are due.
+  /// Takes the sample and the frame of the present step, if they are due.
   void record(std::int64_t step);
   /// Shows readers all that is recorded, and updates the summary.
   void publish();
@@ -48,7 +64,7 @@ class Recorder {
 
   const Invocation& invocation_;
   const Settings& settings_;
-  Engine& engine_;
+  Source source_;
   const Topology& topology_;
   RunFolder folder_;
   RunRecord record_;
