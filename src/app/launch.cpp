@@ -13,6 +13,9 @@ namespace dissipa {
 namespace {
 
 constexpr const char* kSlurmTasks = "SLURM_STEP_NUM_TASKS";
+constexpr const char* kSlurmRemedy =
+    "srun --mpi=pmix or --mpi=pmi2 (srun --mpi=list shows the choices), or mpirun; the job scripts "
+    "take either in DISSIPA_LAUNCHER";
 
 /// The first that is set, or null.
 const char* first_variable(std::initializer_list<const char*> names) {
@@ -45,6 +48,12 @@ Launch::Launch()
   processes = number_in(size);
 }
 
+std::string launch_hint(const Launch& launch) {
+  if (launch.by_mpi_launcher || launch.processes <= 1) return "";
+  return std::string("srun offers MPI neither PMIx nor PMI-2. If MPI fails to start, use ") +
+         kSlurmRemedy;
+}
+
 std::string launch_problem(const Launch& launch, const Communicator& comm) {
   if (comm.size() > 1 || launch.processes <= 1) return "";
   const bool by_slurm =
@@ -54,8 +63,7 @@ std::string launch_problem(const Launch& launch, const Communicator& comm) {
       "{}. "
       "If separate runs are meant, each with its own output.dir, unset {} for them",
       by_slurm ? "srun" : "the launcher", launch.processes,
-      by_slurm ? "Use srun --mpi=pmix or --mpi=pmi2 (srun --mpi=list shows the choices), or "
-                 "mpirun; the job scripts take either in DISSIPA_LAUNCHER"
+      by_slurm ? std::string("Use ") + kSlurmRemedy
                : "Use the mpirun of the MPI library that dissipa --version names",
       by_slurm && launch.variable != kSlurmTasks ? launch.variable + " and " + kSlurmTasks
                                                  : launch.variable);

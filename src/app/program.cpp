@@ -122,6 +122,7 @@ int run_program(int argc, char** argv, const EngineFactory& engine) {
 
   // A signal can come while MPI is still starting.
   if (command != nullptr && command->stops_on_signals) catch_stop_signals();
+  if (const std::string hint = launch_hint(launch); !hint.empty()) early.notice(hint);
   prepare_hdf5();
   const Runtime runtime;
   const Communicator comm;

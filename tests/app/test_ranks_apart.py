@@ -7,7 +7,7 @@ import subprocess
 import pytest
 
 from launch import LAUNCHER, OPEN_MPI, PROGRAM
-from run_files import SMALL, assert_same_results, folder_bytes, read_results
+from run_files import MELT, SMALL, assert_same_results, folder_bytes, read_results
 from shims import with_lookup_cache
 
 
@@ -86,6 +86,20 @@ def test_ranks_do_not_trust_a_name_that_was_used_before(make_case):
     assert_same_results(case.dir, read_results(unbroken.dir))
     assert len(list((case.folder / "lookups").glob("checkpoint.h5.*.tmp"))) > 6
     assert not list(case.dir.glob("*.tmp"))
+
+
+def test_no_rank_writes_to_the_trajectory_that_was_moved_aside(make_case):
+    # So many particles that both ranks write a part of each frame.
+    large = MELT.replace("5 5 6", "30 30 30").replace("150", "70000")
+    case, fresh = make_case(large), make_case(large)
+    case.run({"bond.k": 2000, "run.dt": 0.1}, 2, status=1, env=with_lookup_cache(case))
+    before = (case.dir / "trajectory.h5md").read_bytes()
+    corrected = {"run.time": 0, "system.seed": 2}
+    case.run(corrected, 2, env=with_lookup_cache(case))
+    assert (case.dir / "blown-up-1" / "trajectory.h5md").read_bytes() == before
+    assert list((case.folder / "lookups").glob("trajectory.h5md.*.tmp"))
+    fresh.run(corrected)
+    assert_same_results(case.dir, read_results(fresh.dir))
 
 
 def test_stale_drafts_are_removed_and_nothing_else(make_case):

@@ -207,14 +207,18 @@ def test_a_real_error_ends_the_job(slurm, make_case, script):
     assert log_of(case).count("run.dt") == 1
 
 
-def test_srun_without_a_pmi_is_refused_once(slurm, make_case):
+def test_srun_without_a_pmi_ends_with_the_remedy(slurm, make_case):
     case = make_case(SMALL)
-    job = slurm.submit(case, "run.sbatch", case.input, DISSIPA_LAUNCHER="srun --mpi=none")
-    slurm.wait_for_empty_queue()
-    assert slurm.field(job, "State") == "FAILED"
-    assert log_of(case).count("srun started 2 processes") == 1
+    step = ["srun", "--ntasks=2", "--mpi=none", "--kill-on-bad-exit=0"]
+    # Open MPI may abort as it starts. If it does not notice Slurm, it starts each task alone.
+    for blind in ([], ["env", "-u", "SLURM_NODELIST", "-u", "SLURM_STEP_ID", "-u", "SLURM_JOBID"]):
+        line = [*step, *blind, PROGRAM, "run", case.input]
+        done = subprocess.run(line, cwd=case.folder, env=slurm.env, capture_output=True, text=True)
+        assert done.returncode != 0
+        assert "--mpi=pmix" in done.stdout + done.stderr
+    assert (done.returncode, done.stderr.count("srun started 2 processes")) == (2, 1), done.stderr
     assert not (case.folder / "runs").exists()
-    slurm.call("srun", "--ntasks=1", "--mpi=none", PROGRAM, *case.arguments("run"), cwd=case.folder)
+    slurm.call("srun", "--ntasks=1", PROGRAM, *case.arguments("run"), cwd=case.folder)
     assert case.summary()["finished"]
 
 

@@ -18,6 +18,10 @@ struct Launch {
   std::string variable;  ///< the one that gives their number
 };
 
+/// For a Slurm step of several tasks with no sign of a PMI; empty otherwise. Some MPI libraries
+/// then abort as they start, after which nothing can be said, while others find another way.
+std::string launch_hint(const Launch& launch);
+
 /// Why the processes that were started together are not the ranks of one run, and the remedy; empty
 /// if they are.
 std::string launch_problem(const Launch& launch, const Communicator& comm);
