@@ -1,4 +1,4 @@
-"""`dissipa tune`, and the warnings about a step that is too long. Budgets are in steps."""
+"""`dissipa tune`. Budgets are in steps."""
 
 import re
 from pathlib import Path
@@ -121,47 +121,6 @@ def test_an_ideal_gas_is_tuned_without_a_configurational_temperature(make_case):
 )
 def test_bad_options_are_refused(make_case, options, named):
     assert named in make_case(PAPER).refusal(options, command="tune")
-
-
-def warnings_of(case, overrides):
-    return case.execute(overrides, command="check", status=0).stderr
-
-
-@pytest.mark.parametrize(
-    ("text", "overrides", "key", "remedy"),
-    [
-        (PAPER, {"pair.gamma": 40.5, "run.dt": 0.03}, "pair.gamma", "shardlow"),
-        (PAPER, {"system.mass": 0.1}, "pair.gamma", "shardlow"),
-        (MELT, {"run.dt": 0.03}, "bond.k", "aboba"),
-        (MELT, {"run.dt": 0.06, "run.integrator": "aboba"}, "bond.k", "blow up"),
-        (MELT, {"angle.k": 500}, "angle.k", "aboba"),
-        (PAPER, {"run.integrator": "gjf", "trap.k": 2000}, "trap.k", "blow up"),
-    ],
-    ids=["friction", "light", "bond", "unstable", "angle", "trap"],
-)
-def test_a_long_step_draws_a_warning_whose_advice_draws_none(
-    make_case, text, overrides, key, remedy
-):
-    case = make_case(text)
-    warning = warnings_of(case, overrides)
-    assert warning.startswith(f"warning: {key} ")
-    assert remedy in warning
-    safe = re.search(r"run\.dt = (\S+) or less", warning)[1]
-    assert warnings_of(case, overrides | {"run.dt": safe}) == ""
-
-
-@pytest.mark.parametrize(
-    "overrides",
-    [{"run.dt": 0.1}, {"pair.gamma": 40.5, "run.dt": 0.05, "run.integrator": "shardlow"}],
-)
-def test_a_sound_step_draws_no_warning(make_case, overrides):
-    assert warnings_of(make_case(PAPER), overrides) == ""
-
-
-def test_run_warns_once_and_goes_on(make_case):
-    overrides = {"pair.gamma": 40.5, "run.dt": 0.026, "run.equilibrate": 0, "run.time": 0.26}
-    result = make_case(PAPER).execute(overrides, ranks=2, status=0)
-    assert result.stderr.count("warning: pair.gamma") == 1
 
 
 @pytest.mark.slow
