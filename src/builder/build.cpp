@@ -5,6 +5,8 @@
 
 #include "dissipa/detail/builder/velocities.hpp"
 #include "dissipa/detail/core/exact_math.hpp"
+#include "dissipa/forces/styles.hpp"
+#include "dissipa/model/term_kinds.hpp"
 
 namespace dissipa {
 namespace {
@@ -28,29 +30,53 @@ Vector random_normal_to(const Vector& axis, RandomSequence& random) {
 }
 
 // The likeliest length of a harmonic bond, where k r (r - r0) = 2 kT, within what the bond allows.
-double starting_bond_length(const BondType& bond, const Model& model) {
+double starting_bond_length(const Spring& bond, const Model& model, double cutoff) {
   const double side = *std::min_element(model.box.length.begin(), model.box.length.end());
-  double length = std::min(bond.r0 + model.max_cutoff(), 0.499 * side);
-  if (bond.style == BondStyle::fene) length = std::min(length, bond.r0 + bond.r_max / 2);
-  if (bond.k == 0) return length;
-  return std::min(length, (bond.r0 + std::sqrt(bond.r0 * bond.r0 + 8 * model.kT / bond.k)) / 2);
+  const double k = bond.stiffness;
+  const double r0 = bond.rest;
+  double length = std::min(r0 + cutoff, 0.499 * side);
+  if (bond.max_stretch > 0) length = std::min(length, r0 + bond.max_stretch / 2);
+  if (k == 0) return length;
+  // Beads at one point feel no force, and at kT = 0 no noise would part them.
+  if (model.kT == 0 && r0 == 0) return std::min(length, cutoff / 2);
+  return std::min(length, (r0 + std::sqrt(r0 * r0 + 8 * model.kT / k)) / 2);
 }
+
+struct Bend {
+  double forward;
+  double sideways;
+  double spread;
+};
+
+// How a walk steps along each type of bond, and turns at each type of angle.
+struct Strides {
+  explicit Strides(const Model& model) {
+    const double cutoff = model.max_cutoff();
+    for (const BondType& type : model.bond_types) {
+      lengths.push_back(
+          starting_bond_length(style_of(type).spring(parameters_of(type)), model, cutoff));
+    }
+    for (const AngleType& type : model.angle_types) {
+      const Spring angle = style_of(type).spring(parameters_of(type));
+      // Two sideways components, each with the variance kT/k.
+      const double spread = angle.stiffness > 0 ? std::sqrt(3 * model.kT / angle.stiffness) : 1e3;
+      bends.push_back({-exact_cos(angle.rest), exact_sin(angle.rest), spread});
+    }
+  }
+
+  std::vector<double> lengths;
+  std::vector<Bend> bends;
+};
 
 // Places one copy of a component, as a function of the seed and the copy's first id.
 class Placer {
  public:
-  Placer(const Component& component, const Model& model)
+  Placer(const Component& component, const Model& model, const Strides& strides)
       : component_(component),
         model_(model),
+        strides_(strides),
         positions_(component.beads.size()),
         directions_(component.beads.size()) {
-    for (const BondType& bond : model.bond_types)
-      lengths_.push_back(starting_bond_length(bond, model));
-    for (const AngleType& angle : model.angle_types) {
-      // Two sideways components, each with the variance kT/k.
-      const double spread = angle.k > 0 ? std::sqrt(3 * model.kT / angle.k) : 1e3;
-      bends_.push_back({-exact_cos(angle.theta0), exact_sin(angle.theta0), spread});
-    }
     std::vector<int> depths;
     for (const Component::Bead& bead : component.beads) {
       depths.push_back(bead.parent < 0 ? 0 : depths[bead.parent] + 1);
@@ -72,12 +98,6 @@ class Placer {
   }
 
  private:
-  struct Bend {
-    double forward;
-    double sideways;
-    double spread;
-  };
-
   void step_to(std::size_t i, const Vector& step) {
     const Position& parent = positions_[component_.beads[i].parent];
     for (int axis = 0; axis < 3; ++axis) {
@@ -88,11 +108,11 @@ class Placer {
   // A random walk. At the region's edge it gives up the angle first, and then the length.
   void walk_to(std::size_t i, RandomSequence& random) {
     const Component::Bead& bead = component_.beads[i];
-    double length = lengths_[bead.bond_type];
+    double length = strides_.lengths[bead.bond_type];
     for (int attempt = 0;; ++attempt) {
       Vector direction = random.unit_vector();
       if (bead.angle_type >= 0 && attempt < 100) {
-        const Bend& bend = bends_[bead.angle_type];
+        const Bend& bend = strides_.bends[bead.angle_type];
         const Vector& before = directions_[bead.parent];
         const Vector ideal =
             weighted_sum(bend.forward, before, bend.sideways, random_normal_to(before, random));
@@ -111,7 +131,7 @@ class Placer {
     const Vector& high = component_.region.high();
     double rise = (high[2] - low[2]) / 2 / layers_;
     for (std::size_t i = 1; i < positions_.size(); ++i) {
-      rise = std::min(rise, 0.97 * lengths_[component_.beads[i].bond_type]);
+      rise = std::min(rise, 0.97 * strides_.lengths[component_.beads[i].bond_type]);
     }
     const double outward = copy % 2 == 0 ? 1 : -1;
     const std::int64_t in_leaflet = (component_.count + 1 - copy % 2) / 2;
@@ -125,7 +145,7 @@ class Placer {
       positions_[0][axis] = model_.box.to_fixed(axis, head[axis]);
     constexpr Vector kUp = {0, 0, 1};
     for (std::size_t i = 1; i < positions_.size(); ++i) {
-      const double length = lengths_[component_.beads[i].bond_type];
+      const double length = strides_.lengths[component_.beads[i].bond_type];
       step_to(i, weighted_sum(-outward * rise, kUp, std::sqrt(length * length - rise * rise),
                               random_normal_to(kUp, random)));
     }
@@ -133,37 +153,34 @@ class Placer {
 
   const Component& component_;
   const Model& model_;
-  std::vector<double> lengths_;
-  std::vector<Bend> bends_;
+  const Strides& strides_;
   int layers_ = 1;
   std::vector<Position> positions_;
   std::vector<Vector> directions_;
 };
 
 void add_copy_topology(const Component& component, std::int64_t first_id, Topology& topology) {
-  for (std::size_t i = 1; i < component.beads.size(); ++i) {
-    const Component::Bead& bead = component.beads[i];
-    topology.bonds.push_back(
-        {{first_id + bead.parent, first_id + static_cast<std::int64_t>(i)}, bead.bond_type});
-  }
-  for (Angle angle : component.angles) {
-    for (std::int64_t& bead : angle.beads) bead += first_id;
-    topology.angles.push_back(angle);
-  }
+  for_each_term_kind([&](auto kind) {
+    for (auto term : component.terms.*kind.terms) {
+      for (std::int64_t& bead : term.beads) bead += first_id;
+      (topology.*kind.terms).push_back(term);
+    }
+  });
 }
 
-// A molecule that two ranks share is made by both. Its bonds go with its first bead.
+// A molecule that two ranks share is made by both. Its terms go with its first bead.
 void build_block(const std::vector<Component>& components, const Model& model, std::int64_t begin,
                  std::int64_t end, Start& start) {
   Topology& topology = start.topology;
   topology.has_molecules = std::any_of(components.begin(), components.end(),
                                        [](const Component& c) { return c.is_molecule; });
   start.configuration.particles.reserve(end - begin);
+  const Strides strides(model);
   std::int64_t ids_before = 0;
   std::int64_t molecules_before = 0;
   for (const Component& component : components) {
     const auto size = static_cast<std::int64_t>(component.beads.size());
-    Placer placer(component, model);
+    Placer placer(component, model, strides);
     for (std::int64_t copy = std::max<std::int64_t>(begin - ids_before, 0) / size;
          copy < component.count && ids_before + copy * size < end; ++copy) {
       const std::int64_t first = ids_before + copy * size;

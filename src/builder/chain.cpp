@@ -54,9 +54,8 @@ class ChainParser {
     return true;
   }
   int find_name(std::string_view name) const {
-    const std::string wanted = lower_case(name);
     for (std::size_t i = 0; i < names_.size(); ++i) {
-      if (lower_case(names_[i]) == wanted) return static_cast<int>(i);
+      if (same_name(names_[i], name)) return static_cast<int>(i);
     }
     return -1;
   }
@@ -85,7 +84,9 @@ class ChainParser {
                       "as a [species.NAME]");
       }
       if (name.size() > 100) throw BadText("a name may have 100 letters");
-      if (names_.size() >= kMaxSpecies) throw BadText("there may be 256 species at most");
+      if (names_.size() >= kMaxSpecies) {
+        throw BadText("there may be " + std::to_string(kMaxSpecies) + " species at most");
+      }
       names_.emplace_back(name);
     }
     moves.push_back(find_name(name));

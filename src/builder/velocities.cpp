@@ -4,6 +4,7 @@
 
 #include "dissipa/detail/core/exact_math.hpp"
 #include "dissipa/detail/core/random.hpp"
+#include "dissipa/detail/forces/momentum_unit.hpp"
 
 namespace dissipa {
 namespace {

@@ -11,13 +11,20 @@
 namespace dissipa {
 
 std::string key_that_sets_size(const Settings& settings) {
-  for (const char* ending : {"system.start", "system.density", "system.particles", ".count"}) {
-    for (const ResolvedKey& key : settings.resolved) {
-      if (key.origin == "default" || key.name.find(ending) == std::string::npos) continue;
-      return key.origin + ": " + key.name;
-    }
+  std::string blamed = settings.size_key.empty() ? "system.particles" : settings.size_key;
+  // Far beyond a usual fluid's 6 to 13, the pairs take more memory than their particles.
+  constexpr double kManyPairs = 100;
+  const double pairs = pairs_per_particle(settings);
+  if (pairs < kManyPairs) return blamed;
+  const double cutoff = settings.model.max_cutoff();
+  for (const ResolvedKey& key : settings.resolved) {
+    const bool is_cutoff = key.name.rfind("pair.", 0) == 0 && key.name.size() > 6 &&
+                           key.name.compare(key.name.size() - 6, 6, "cutoff") == 0;
+    if (!is_cutoff || key.origin == "default" || std::stod(key.value) != cutoff) continue;
+    return fmt::format("{}, and {}: {}, which makes {:.3g} pairs for each particle", blamed,
+                       key.origin, key.name, pairs);
   }
-  return "system.particles";
+  return blamed;
 }
 
 double pairs_per_particle(const Settings& settings) {

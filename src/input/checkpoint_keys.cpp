@@ -1,47 +1,57 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <limits>
 
 #include "dissipa/core/error.hpp"
 #include "dissipa/detail/builder/velocities.hpp"
 #include "dissipa/detail/core/exact_math.hpp"
+#include "dissipa/detail/input/coefficients.hpp"
 #include "dissipa/detail/input/sections.hpp"
 #include "dissipa/detail/parallel/lookup.hpp"
 #include "dissipa/detail/store/checkpoint_start.hpp"
+#include "dissipa/model/term_kinds.hpp"
 
 namespace dissipa {
 namespace {
 
+void offer_parameters(const std::string& section, const Style& style, const Parameters& values,
+                      const std::string& path, Keys& keys) {
+  for (const StyleParameter& parameter : style.parameters) {
+    const double value = values.at(parameter.key);
+    const bool is_angle = parameter.range == StyleParameter::degrees;
+    keys.offer(section + "." + key_of(style, parameter.key),
+               is_angle ? fmt::format("{:.15g}", value / kPi * 180) : number_text(value), path);
+  }
+}
+
+PairGroups group_pairs(const Model& stored) {
+  const std::size_t count = stored.species.size();
+  if (count <= kMostListedSpecies) return {};
+  return {count, [&](std::size_t i, std::size_t j, std::vector<double>& numbers) {
+            const PairCoefficients& soft = stored.pair(i, j);
+            numbers.insert(numbers.end(), {soft.a, soft.gamma, soft.cutoff});
+            for (const PairTerm& term : stored.pair_terms) {
+              for (const auto& table : term.parameters)
+                numbers.push_back(table.second[i * count + j]);
+            }
+          }};
+}
+
 void offer_stored_coefficients(const Model& stored, const std::string& path, Keys& keys) {
-  const auto offer = [&](const std::string& key, double value) {
-    keys.offer(key, number_text(value), path);
-  };
-  for (std::size_t i = 0; i < stored.species.size(); ++i) {
-    const Species& species = stored.species[i];
-    offer("species." + species.name + ".mass", species.mass);
+  for (const Species& species : stored.species) {
+    keys.offer("species." + species.name + ".mass", number_text(species.mass), path);
     keys.offer("species." + species.name + ".frozen", species.frozen ? "yes" : "no", path);
-    for (std::size_t j = i; j < stored.species.size(); ++j) {
-      const std::string pair = "pair." + species.name + "-" + stored.species[j].name;
-      offer(pair + ".a", stored.pair(i, j).a);
-      offer(pair + ".gamma", stored.pair(i, j).gamma);
-      offer(pair + ".cutoff", stored.pair(i, j).cutoff);
+  }
+  offer_stored_pairs(stored, path, keys);
+  keys.offer("pair.exclude", spec_of("pair.exclude").type.options.at(stored.exclude), path);
+  for_each_term_kind([&](auto kind) {
+    for (const auto& type : stored.*kind.types) {
+      const std::string section = std::string(kind.name) + "." + type.name;
+      keys.offer(section + ".style", style_of(type).name, path);
+      offer_parameters(section, style_of(type), parameters_of(type), path, keys);
     }
-  }
-  keys.offer("pair.exclude", stored.exclude == 0 ? "none" : fmt::format("1-{}", stored.exclude + 1),
-             path);
-  for (const BondType& type : stored.bond_types) {
-    const std::string bond = "bond." + type.name;
-    keys.offer(bond + ".style", type.style == BondStyle::fene ? "fene" : "harmonic", path);
-    offer(bond + ".k", type.k);
-    offer(bond + ".r0", type.r0);
-    if (type.style == BondStyle::fene) offer(bond + ".r-max", type.r_max);
-  }
-  for (const AngleType& type : stored.angle_types) {
-    const std::string angle = "angle." + type.name;
-    keys.offer(angle + ".style", type.style == AngleStyle::cosine ? "cosine" : "harmonic", path);
-    offer(angle + ".k", type.k);
-    keys.offer(angle + ".theta0", fmt::format("{:.15g}", type.theta0 / kPi * 180), path);
-  }
+  });
 }
 
 void notice_what_is_not_inherited(const Model& stored, Keys& keys) {
@@ -61,7 +71,7 @@ void notice_what_is_not_inherited(const Model& stored, Keys& keys) {
 bool changes_inertia(const Keys& keys, const Species& stored) {
   const Value* mass = keys.find("species." + stored.name + ".mass");
   const Value* frozen = keys.find("species." + stored.name + ".frozen");
-  return (mass != nullptr && mass->number(Sign::positive) != stored.mass) ||
+  return (mass != nullptr && mass->number() != stored.mass) ||
          (frozen != nullptr && frozen->flag() != stored.frozen);
 }
 
@@ -96,13 +106,36 @@ void refuse_links_through_walls(const std::vector<Link>& links, const std::vecto
 
 }  // namespace
 
-void take_stored_system(const Model& stored, Model& model) {
+void offer_stored_pairs(const Model& stored, const std::string& path, Keys& keys) {
+  const std::size_t count = stored.species.size();
+  keys.pair_groups = group_pairs(stored);
+  for (std::size_t i = 0; i < count; ++i) {
+    for (std::size_t j = i; j < count; ++j) {
+      if (!keys.pair_groups.holds_offers(i, j, count)) continue;
+      const std::string pair = "pair." + stored.species[i].name + "-" + stored.species[j].name;
+      keys.offer(pair + ".a", number_text(stored.pair(i, j).a), path);
+      keys.offer(pair + ".gamma", number_text(stored.pair(i, j).gamma), path);
+      keys.offer(pair + ".cutoff", number_text(stored.pair(i, j).cutoff), path);
+      for (const PairTerm& term : stored.pair_terms) {
+        const Parameters values = term.at(i * count + j);
+        if (values.at("cutoff") > 0) offer_parameters(pair, style_of(term), values, path, keys);
+      }
+    }
+  }
+}
+
+void take_stored_system(const Model& stored, Keys& keys, Model& model) {
+  // Types with numbers came from a data file, which may have declared any number of others.
+  const std::int64_t declared =
+      is_digit(stored.species.at(0).name[0]) ? std::numeric_limits<std::int64_t>::max() : 0;
+  keys.declare_types("species", declared);
   model.box = stored.box;
   model.species = stored.species;
-  model.bond_types = stored.bond_types;
-  model.angle_types = stored.angle_types;
-  model.bond_count = stored.bond_count;
-  model.angle_count = stored.angle_count;
+  for_each_term_kind([&](auto kind) {
+    keys.declare_types(std::string(kind.name), declared);
+    model.*kind.types = stored.*kind.types;
+    model.*kind.count = stored.*kind.count;
+  });
   model.flow.start_offset = stored.flow.start_offset;
   model.flow.start_shear_rate = stored.flow.start_shear_rate;
 }
@@ -110,7 +143,7 @@ void take_stored_system(const Model& stored, Model& model) {
 StartMaker read_checkpoint_as_start(Keys& keys, const std::string& path, Model& model,
                                     const Communicator& comm) {
   const Model stored = read_checkpoint_model(path, comm);
-  take_stored_system(stored, model);
+  take_stored_system(stored, keys, model);
   offer_stored_coefficients(stored, path, keys);
   notice_what_is_not_inherited(stored, keys);
   const bool redraws = std::any_of(stored.species.begin(), stored.species.end(),
@@ -122,7 +155,7 @@ StartMaker read_checkpoint_as_start(Keys& keys, const std::string& path, Model& 
   }
   const bool adds_walls = has_walls(keys) && !stored.walls;
 
-  return [=, walls = keys.get("walls.axis", "none")](const Settings& settings) {
+  return [=, walls = keys.get("walls.axis")](const Settings& settings) {
     Start start = read_checkpoint_start(path, comm);
     std::vector<Particle>& particles = start.configuration.particles;
     const BlockPartition blocks(settings.model.particle_count(), comm.size());
@@ -130,8 +163,9 @@ StartMaker read_checkpoint_as_start(Keys& keys, const std::string& path, Model& 
     if (redraws) draw_momenta(settings, start.configuration, comm);
     if (adds_walls) {
       for (Particle& particle : particles) particle.position[2] = fraction_of(particle.position[2]);
-      refuse_links_through_walls(start.topology.bonds, particles, blocks, walls, comm);
-      refuse_links_through_walls(start.topology.angles, particles, blocks, walls, comm);
+      for_each_term_kind([&](auto kind) {
+        refuse_links_through_walls(start.topology.*kind.terms, particles, blocks, walls, comm);
+      });
     }
     return start;
   };

@@ -6,18 +6,22 @@
 namespace dissipa {
 namespace {
 
+bool is_langevin(const Scheme& scheme) {
+  return scheme.traits().thermostat == Thermostat::particle;
+}
+
 // A key that is 0 is the same as one that is absent, and so is not recorded.
-double read_unless_zero(Keys& keys, const std::string& key, Sign sign = Sign::any) {
-  const Value value = keys.get(key, "0");
-  return value.number(sign) == 0 ? 0 : keys.number(value, sign);
+double read_unless_zero(Keys& keys, const std::string& key) {
+  const Value value = keys.get(key);
+  return value.number() == 0 ? 0 : keys.number(value);
 }
 
 void read_walls(Keys& keys, Model& model) {
-  const Value axis = keys.get("walls.axis", "none");
+  const Value axis = keys.get("walls.axis");
   if (axis.is("x") || axis.is("y")) axis.fail("walls can only be normal to z; turn the system");
   const Walls walls{read_unless_zero(keys, "walls.lower-velocity"),
                     read_unless_zero(keys, "walls.upper-velocity")};
-  if (axis.choice({"z", "none"}) == 0) {
+  if (axis.choice() == 0) {
     keys.record(axis, "z");
     model.walls = walls;
   } else if (walls.lower_velocity != 0 || walls.upper_velocity != 0) {
@@ -27,9 +31,9 @@ void read_walls(Keys& keys, Model& model) {
 }
 
 void add_uniform_acceleration(Keys& keys, Model& model) {
-  const Value value = keys.get("flow.acceleration", "0 0 0");
-  if (value.triple(Sign::any) == Vector{}) return;
-  const Vector uniform = keys.triple(value, Sign::any);
+  const Value value = keys.get("flow.acceleration");
+  if (value.triple() == Vector{}) return;
+  const Vector uniform = keys.triple(value);
   for (Species& species : model.species) {
     for (int axis = 0; axis < 3 && !species.frozen; ++axis)
       species.acceleration[axis] += uniform[axis];
@@ -37,7 +41,7 @@ void add_uniform_acceleration(Keys& keys, Model& model) {
 }
 
 void refuse_senseless_flow(const Keys& keys, const Model& model, const Scheme& scheme) {
-  const bool langevin = scheme.integrator == Integrator::gjf;
+  const bool langevin = is_langevin(scheme);
   if (model.flow.shear_rate != 0) {
     const Value shear = keys.require("flow.shear-rate");
     if (model.walls) {
@@ -49,9 +53,9 @@ void refuse_senseless_flow(const Keys& keys, const Model& model, const Scheme& s
       shear.fail("cannot be combined with flow.periodic-poiseuille: each sets its own profile");
     }
     if (langevin) {
-      shear.fail(
-          "run.integrator = gjf drags every particle towards rest, which fights the shear; "
-          "use a pairwise scheme");
+      shear.fail("run.integrator = " + name_of(scheme.integrator) +
+                 " drags every particle towards rest, which fights the shear; "
+                 "use a pairwise scheme");
     }
     if (model.mobile_count() != model.particle_count()) {
       shear.fail("a frozen species cannot rest both in the box and in its sliding images");
@@ -81,8 +85,7 @@ void refuse_senseless_flow(const Keys& keys, const Model& model, const Scheme& s
 }
 
 void notice_runaway(Keys& keys, const Model& model, const Scheme& scheme) {
-  if (scheme.integrator == Integrator::gjf || model.mobile_count() != model.particle_count())
-    return;
+  if (is_langevin(scheme) || model.mobile_count() != model.particle_count()) return;
   for (int axis = 0; axis < 3 && !model.walls; ++axis) {
     double net = 0;
     double gross = 0;
@@ -101,8 +104,9 @@ void notice_runaway(Keys& keys, const Model& model, const Scheme& scheme) {
 
 // Empty if the flow has a known profile that gives the viscosity.
 std::string viscosity_obstacle(const Model& model, const Scheme& scheme) {
-  if (scheme.integrator == Integrator::gjf) {
-    return "run.integrator = gjf does not conserve momentum, so its fluid has no viscosity";
+  if (is_langevin(scheme)) {
+    return "run.integrator = " + name_of(scheme.integrator) +
+           " does not conserve momentum, so its fluid has no viscosity";
   }
   if (model.mobile_count() != model.particle_count()) {
     return "the flow past a frozen species has no known profile to take a viscosity from";
@@ -123,7 +127,7 @@ std::string viscosity_obstacle(const Model& model, const Scheme& scheme) {
 
 }  // namespace
 
-bool has_walls(const Keys& keys) { return keys.get("walls.axis", "none").is("z"); }
+bool has_walls(const Keys& keys) { return keys.get("walls.axis").is("z"); }
 
 void read_flow(Keys& keys, Settings& settings) {
   Model& model = settings.model;
@@ -131,11 +135,11 @@ void read_flow(Keys& keys, Settings& settings) {
   model.flow.shear_rate = read_unless_zero(keys, "flow.shear-rate");
   add_uniform_acceleration(keys, model);
   read_walls(keys, model);
-  model.trap_k = read_unless_zero(keys, "trap.k", Sign::not_negative);
+  model.trap_k = read_unless_zero(keys, "trap.k");
   refuse_senseless_flow(keys, model, settings.scheme);
   notice_runaway(keys, model, settings.scheme);
 
-  const Value viscosity = keys.get("flow.viscosity", "auto");
+  const Value viscosity = keys.get("flow.viscosity");
   const std::string obstacle = viscosity_obstacle(model, settings.scheme);
   const bool wanted = viscosity.is("auto") ? obstacle.empty() : viscosity.flag();
   if (wanted && !obstacle.empty()) viscosity.fail(obstacle);

@@ -1,8 +1,8 @@
 #include "dissipa/input/input.hpp"
 
 #include <cmath>
-#include <limits>
 
+#include "dissipa/detail/forces/momentum_unit.hpp"
 #include "dissipa/detail/input/sections.hpp"
 
 namespace dissipa {
@@ -29,16 +29,20 @@ Input read_input(const std::string& path, const std::vector<std::string>& overri
   const StartMaker maker = keys.find("system.start") != nullptr
                                ? read_start_file(keys, model, comm)
                                : read_components(keys, model, comm);
-  model.kT = keys.number(keys.get("system.kT", "1"), Sign::positive);
-  model.seed =
-      keys.integer(keys.get("system.seed", "1"), 0, std::numeric_limits<std::int64_t>::max());
+  const Value kT = keys.get("system.kT");
+  model.kT = keys.number(kT);
+  if (model.kT > 0) kT.number(Sign::positive);  // refuses what single precision would take for 0
+  model.seed = keys.integer(keys.get("system.seed"));
   read_species_properties(keys, model);
   read_forces(keys, model, read_integrator(keys));
   read_run(keys, settings);
   read_flow(keys, settings);
   check_momenta_fit(keys, settings);
   settings.resolved = keys.resolved();
-  return {settings, keys.notices(), [maker, settings] { return maker(settings); }};
+  settings.size_key = keys.size_key;
+  Input input{settings, keys.notices(), {}};
+  input.make_start = [maker, kept = std::move(settings)] { return maker(kept); };
+  return input;
 }
 
 }  // namespace dissipa

@@ -34,6 +34,20 @@ Value spelt_entry(const IniEntry& entry, std::string (*spell)(const std::string&
   return value;
 }
 
+// What the syntax took from a value, where the user may not have meant it to. Empty if nothing.
+std::string lost_characters(const Value& value) {
+  const KeyType::Form form = spec_of(value.name).type.form;
+  if (form == KeyType::path && value.was_retyped) {
+    return "is read as " + in_quotes(value.value) +
+           ", with plain spaces, dashes and quotes; in quotes, a path keeps its own";
+  }
+  const bool may_be_list =
+      form == KeyType::text && value.comment.size() > 1 && value.comment[0] == ';';
+  if (!value.touches_comment && !may_be_list) return "";
+  return "is read as " + in_quotes(value.value) + ", and " + in_quotes(value.comment) +
+         " as a comment; a space before a comment makes that plain";
+}
+
 }  // namespace
 
 void Value::fail(const std::string& cause) const {
@@ -66,9 +80,10 @@ Vector Value::triple(Sign sign) const {
 }
 
 std::size_t Value::choice(const std::vector<std::string>& options) const {
-  std::string word = lower_case(trimmed(value));
-  std::replace(word.begin(), word.end(), '_', '-');
-  const auto found = std::find(options.begin(), options.end(), word);
+  const std::string word = folded_name(std::string(trimmed(value)));
+  const auto found =
+      std::find_if(options.begin(), options.end(),
+                   [&word](const std::string& option) { return folded_name(option) == word; });
   if (found == options.end()) fail(in_quotes(value) + " is not one of " + listed(options, "or"));
   return found - options.begin();
 }
@@ -106,6 +121,9 @@ Keys::Keys(const IniFile& file) : file_(file.path) {
   }
   for (const auto& entry : given_) {
     Value section = entry.second;
+    if (const std::string lost = lost_characters(section); !lost.empty()) {
+      notice(section.origin + ": " + section.name + " " + lost);
+    }
     section.name.erase(section.name.rfind('.'));
     sections_.emplace(name_identity(section.name), section);
   }
@@ -118,7 +136,8 @@ const Value* Keys::find(const std::string& key) const {
 
 Value Keys::require(const std::string& key, const std::string& hint) const {
   if (find(key) == nullptr) {
-    throw InputError(file_ + ": " + key + " is missing" + (hint.empty() ? "" : "; " + hint));
+    throw InputError(file_ + ": " + key + " is missing" + "; " +
+                     (hint.empty() ? "it is " + spec_of(key).help : hint));
   }
   return get(key, "");
 }
@@ -128,6 +147,11 @@ Value Keys::get(const std::string& key, const std::string& fallback) const {
   Value value = given != nullptr ? *given : Value{{key, fallback, "default"}};
   value.name = key;
   return value;
+}
+
+Value Keys::inherit(const std::string& key) const {
+  const Value* stored = offered(key);
+  return find(key) == nullptr && stored != nullptr ? *stored : get(key);
 }
 
 const Value* Keys::either(const std::string& key, const std::string& other) const {
@@ -144,8 +168,10 @@ const Value* Keys::either(const std::string& key, const std::string& other) cons
 
 std::vector<Value> Keys::sections(const std::string& group) const {
   std::vector<Value> named;
-  for (const auto& [identity, section] : sections_) {
-    if (identity.rfind(group + ".", 0) != 0) continue;
+  const std::string prefix = group + ".";
+  for (auto entry = sections_.lower_bound(prefix);
+       entry != sections_.end() && entry->first.rfind(prefix, 0) == 0; ++entry) {
+    const Value& section = entry->second;
     named.push_back(section);
     named.back().value = section.name.substr(group.size() + 1);
   }
@@ -167,27 +193,38 @@ const Value* Keys::offered(const std::string& key) const {
   return found == offered_.end() ? nullptr : &found->second;
 }
 
-double Keys::number(const Value& value, Sign sign) {
-  const double result = value.number(sign);
+bool Keys::skip_spare_type(const std::string& group, const std::string& type,
+                           const Value& section) {
+  const bool is_number = !type.empty() && type.size() <= 10 && type[0] != '0' &&
+                         std::all_of(type.begin(), type.end(), is_digit);
+  if (!is_number || parse_integer(type) > declared_[group]) return false;
+  const std::string heading = "[" + section.name + "]";
+  if (spare_sections_.empty() || spare_sections_.back() != heading)
+    spare_sections_.push_back(heading);
+  return true;
+}
+
+double Keys::number(const Value& value) {
+  const double result = value.number();
   record(value, number_text(result));
   return result;
 }
 
-std::int64_t Keys::integer(const Value& value, std::int64_t least, std::int64_t most) {
-  const std::int64_t result = value.integer(least, most);
+std::int64_t Keys::integer(const Value& value) {
+  const std::int64_t result = value.integer();
   record(value, std::to_string(result));
   return result;
 }
 
-Vector Keys::triple(const Value& value, Sign sign) {
-  const Vector result = value.triple(sign);
+Vector Keys::triple(const Value& value) {
+  const Vector result = value.triple();
   record(value, triple_text(result));
   return result;
 }
 
-std::size_t Keys::choice(const Value& value, const std::vector<std::string>& options) {
-  const std::size_t index = value.choice(options);
-  record(value, options[index]);
+std::size_t Keys::choice(const Value& value) {
+  const std::size_t index = value.choice();
+  record(value, spec_of(value.name).type.options[index]);
   return index;
 }
 
@@ -202,6 +239,19 @@ void Keys::record(const std::string& key, const std::string& text, const std::st
   if (is_new) resolved_.emplace_back();
   const bool inherited = offered(key) != nullptr && offered(key)->origin == origin;
   resolved_[entry->second] = {key, text, origin, may_change_on_resume(key), inherited};
+}
+
+bool Keys::is_recorded(const std::string& key) const {
+  return recorded_.count(name_identity(key)) > 0;
+}
+
+std::vector<std::string> Keys::notices() const {
+  std::vector<std::string> all = notices_;
+  if (!spare_sections_.empty()) {
+    all.push_back("not used, since nothing in system.start has these types: " +
+                  listed(spare_sections_, "and"));
+  }
+  return all;
 }
 
 void Keys::notice(const std::string& text) {

@@ -5,136 +5,234 @@
 #include <algorithm>
 
 #include "dissipa/core/error.hpp"
+#include "dissipa/detail/input/coefficients.hpp"
+#include "dissipa/detail/lammps/style_comment.hpp"
 
 namespace dissipa {
 namespace {
 
-// Translates one line of Masses or of a Coeffs section into keys.
+using Row = CoefficientSection::Row;
+
+// A way of writing coefficients. It has no style if it is the soft force's.
+struct Form {
+  const Style* style;
+  LammpsForm lammps;
+};
+
+// The likelier ones come first.
+std::vector<Form> forms_of(const std::string& group) {
+  std::vector<Form> forms;
+  if (group == "pair") {
+    forms = {{nullptr, {"dpd", {{"a"}, {"gamma"}, {"cutoff"}}}},
+             {nullptr, {"dpd/tstat", {{"gamma"}, {"cutoff"}}, {{"a", 0}}}}};
+  }
+  for (const Style& style : styles_of(group)) {
+    for (const LammpsForm& form : style.lammps) forms.push_back({&style, form});
+  }
+  return forms;
+}
+
+// Translates the lines of one Coeffs section into keys.
 class CoefficientTranslator {
  public:
-  CoefficientTranslator(const CoefficientLine& line, const DataOptions& options, Keys& keys)
-      : line_(line), options_(options), keys_(keys) {}
+  CoefficientTranslator(const CoefficientSection& section, DataFindings& findings, Keys& keys)
+      : section_(section),
+        findings_(findings),
+        keys_(keys),
+        group_(section.kind == kAtoms ? "pair" : kDataKindNames[section.kind]),
+        forms_(forms_of(group_)) {
+    for (const Form& form : forms_) form_names_.push_back(form.lammps.style);
+  }
 
-  void translate() {
-    if (line_.section == "Masses") {
-      keys_.offer("species." + line_.type + ".mass", line_.values, line_.origin);
-      return;
-    }
-    group_ = lower_case(line_.section.substr(0, line_.section[0] == 'A' ? 5 : 4));
-    if (options_.ignored.count(group_ + "-coeffs") > 0) {
-      notice(options_.leave_out(group_ + "-coeffs", line_.section));
-      return;
-    }
-    read_style_and_numbers();
-    if (!(group_ == "pair"   ? translate_pair()
-          : group_ == "bond" ? translate_bond()
-                             : translate_angle())) {
-      options_.leave_out(
+  const std::string& group() const { return group_; }
+
+  void translate(const Row& row, const std::string& origin) {
+    origin_ = origin;
+    type_ = group_ + "." + std::to_string(row.first + 1);
+    if (is_pair()) type_ += "-" + std::to_string(row.second + 1);
+    read_style_and_numbers(section_.texts[row.text]);
+    if (const Form* form = find_form()) {
+      offer_form(*form, row.line);
+    } else if (has_no_force()) {
+      offer_no_force();
+    } else {
+      findings_.leave_out(
           group_ + "-coeffs",
-          fmt::format("{} {} with {} coefficient{}", line_.section,
+          fmt::format("{} {} with {} coefficient{}", section_.name,
                       style_.empty() ? "of no style" : "of style " + in_quotes(style_),
-                      numbers_.size(), numbers_.size() == 1 ? "" : "s"));
+                      numbers_.size(), numbers_.size() == 1 ? "" : "s"),
+          row.line);
     }
   }
 
  private:
-  void read_style_and_numbers() {
-    style_ = line_.style;
-    std::vector<std::string_view> words = split_words(line_.values);
-    if (!words.empty() && is_letter(words[0][0]) && words[0] != "nan" && words[0] != "inf") {
-      style_ = words[0];  // a hybrid style names its part on each line
-      words.erase(words.begin());
-    }
-    for (const std::string suffix : {"/omp", "/gpu", "/intel", "/kk", "/opt"}) {
-      style_ = style_.substr(0, style_.find(suffix));
-    }
-    for (const std::string_view word : words) numbers_.push_back(parse_number(word));
+  bool is_pair() const { return section_.kind == kAtoms; }
+  void offer(const std::string& key, double value) {
+    keys_.offer(type_ + "." + key, number_text(value), origin_);
   }
-
-  // Whether the line has this style. One that names none may be taken for it, with a notice.
-  bool is(const std::string& style, std::size_t count, bool is_likeliest = true) {
-    if (numbers_.size() != count) return false;
-    if (!style_.empty() || !is_likeliest) return style_ == style;
-    notice(line_.section + " names no style, and is read as " + style);
-    return true;
-  }
-  void notice(const std::string& text) { keys_.notice(options_.path + ": " + text); }
-  void offer(const std::string& key, const std::string& value) {
-    keys_.offer(group_ + "." + line_.type + "." + key, value, line_.origin);
-  }
-  void offer(const std::string& key, double value) { offer(key, number_text(value)); }
   const Value* given(const std::string& key) const {
-    const Value* own = keys_.find(group_ + "." + line_.type + "." + key);
+    const Value* own = keys_.find(type_ + "." + key);
     return own != nullptr ? own : keys_.find(group_ + "." + key);
   }
-  void offer_doubled_stiffness() {
-    offer("style", "harmonic");
-    offer("k", 2 * numbers_[0]);
-    if (given("k") != nullptr) return;
-    notice(line_.section +
-           ": LAMMPS's harmonic energy has no factor 1/2, so its K becomes k = 2 K");
+
+  void read_style_and_numbers(const std::string& text) {
+    std::vector<std::string_view> words = split_words(text);
+    style_ = style_in_comment(section_.style, form_names_, is_pair());
+    if (!words.empty() && is_letter(words[0][0]) && words[0] != "nan" && words[0] != "inf") {
+      // A hybrid style names its part on each line.
+      style_ = style_in_comment(std::string(words[0]), form_names_, true);
+      words.erase(words.begin());
+    }
+    numbers_.clear();
+    // A style of LAMMPS's that we lack may take words, such as the name of a table.
+    const bool is_ours = std::count(form_names_.begin(), form_names_.end(), style_) > 0;
+    for (const std::string_view word : words) {
+      numbers_.push_back(!is_ours && !style_.empty() && is_letter(word[0]) ? 1
+                                                                           : parse_number(word));
+    }
+    // Without transverse friction and with the usual weight, dpd/ext is dpd.
+    const std::size_t at = style_ == "dpd/ext" ? 2 : 1;
+    if ((style_ == "dpd/ext" || style_ == "dpd/ext/tstat") && numbers_.size() >= at + 3 &&
+        numbers_[at] == 0 && numbers_[at + 1] == 1) {
+      const auto first = numbers_.begin() + static_cast<std::ptrdiff_t>(at);
+      numbers_.erase(first, first + 3);
+      style_.erase(3, 4);
+    }
   }
 
-  bool translate_pair() {
-    if (!is("dpd", 2) && !is("dpd", 3)) return false;
-    offer("a", numbers_[0]);
-    offer("gamma", numbers_[1]);
-    if (numbers_.size() == 3) {
-      offer("cutoff", numbers_[2]);
-    } else if (given("cutoff") == nullptr) {
-      notice(line_.section + " holds no cutoff; pair.cutoff is 1 unless you set it");
-    }
-    return true;
+  bool fits(const Form& form) const {
+    const auto& columns = form.lammps.columns;
+    return numbers_.size() == columns.size() ||
+           (is_pair() && numbers_.size() + 1 == columns.size() && columns.back().key == "cutoff");
   }
 
-  bool translate_bond() {
-    if (is("harmonic", 2)) {
-      offer_doubled_stiffness();
-      offer("r0", numbers_[1]);
-      return true;
+  // A line that names no style is taken for the input's, or else for the likeliest that fits.
+  const Form* find_form() {
+    const Value* wanted = is_pair() ? nullptr : given("style");
+    const Form* found = nullptr;
+    for (const Form& form : forms_) {
+      if (!fits(form)) continue;
+      if (form.lammps.style == style_) return &form;
+      const bool is_wanted = wanted != nullptr && wanted->is(form.style->name);
+      // Too many pair styles have as many numbers as one of our terms.
+      const bool is_likely = found == nullptr && (!is_pair() || &form == &forms_.front());
+      if (style_.empty() && (is_wanted || is_likely)) found = &form;
     }
-    if (!is("fene", 4) && !is("fene/expand", 5, false)) return false;
-    if (numbers_[2] != 0 && numbers_[3] != 0) {
-      notice(options_.leave_out("fene-lj", "the Lennard-Jones term of LAMMPS's FENE bond"));
+    if (found != nullptr) {
+      findings_.notice(section_.name + " names no style, and is read as " + found->lammps.style);
     }
-    offer("style", "fene");
-    offer("k", numbers_[0]);
-    offer("r-max", numbers_[1]);
-    offer("r0", numbers_.size() == 5 ? numbers_[4] : 0);
-    return true;
+    return found;
   }
 
-  bool translate_angle() {
-    const bool input_says_cosine = given("style") != nullptr && given("style")->is("cosine");
-    if (is("harmonic", 2, !input_says_cosine)) {
-      offer_doubled_stiffness();
-    } else if (is("cosine/delta", 2) || is("cosine", 1)) {
-      offer("style", "cosine");
-      offer("k", numbers_[0]);
-    } else {
-      return false;
+  void offer_form(const Form& form, std::int64_t line) {
+    const auto key = [&form](const std::string& parameter) {
+      return form.style != nullptr ? key_of(*form.style, parameter) : parameter;
+    };
+    if (!is_pair()) keys_.offer(type_ + ".style", form.style->name, origin_);
+    if (is_pair() && keys_.offered(type_ + ".a") == nullptr) offer("a", 0);
+    for (const auto& [parameter, value] : form.lammps.implied) offer(key(parameter), value);
+
+    bool has_more = !form.lammps.ignore_word.empty();
+    for (std::size_t k = 0; k < numbers_.size(); ++k) {
+      const LammpsForm::Column& column = form.lammps.columns[k];
+      if (column.key.empty()) {
+        has_more = has_more && numbers_[k] != 0;
+        continue;
+      }
+      offer(key(column.key), numbers_[k] / column.factor);
+      if (column.factor == 1 || given(key(column.key)) != nullptr) continue;
+      findings_.notice(
+          fmt::format("{}: LAMMPS's {} energy has another factor, so its K becomes {} = {} K",
+                      section_.name, form.lammps.style, key(column.key), 1 / column.factor));
     }
-    offer("theta0", numbers_.size() == 2 ? numbers_[1] : 180);
-    return true;
+    if (has_more) findings_.leave_out(form.lammps.ignore_word, form.lammps.left_out, line);
+    if (form.style == nullptr && numbers_.size() < form.lammps.columns.size() &&
+        given("cutoff") == nullptr) {
+      findings_.notice(section_.name + " holds no cutoff; pair.cutoff is 1 unless you set it");
+    }
   }
 
-  const CoefficientLine& line_;
-  const DataOptions& options_;
+  // Writers that know only Lennard-Jones hold the place of another force with an epsilon of 0.
+  bool has_no_force() const {
+    const bool is_lennard_jones =
+        style_.rfind("lj", 0) == 0 || style_.find("epsilon") != std::string::npos;
+    return style_ == "zero" || style_ == "none" ||
+           (is_pair() && is_lennard_jones && !numbers_.empty() && numbers_[0] == 0);
+  }
+
+  void offer_no_force() {
+    findings_.notice(section_.name + " gives some types no force; the input may give them one");
+    if (!is_pair()) {
+      offer(styles_of(group_).front().parameters.front().key, 0);
+    } else if (keys_.offered(type_ + ".a") == nullptr) {
+      offer("a", 0);
+    }
+  }
+
+  const CoefficientSection& section_;
+  DataFindings& findings_;
   Keys& keys_;
   std::string group_;
+  std::vector<Form> forms_;
+  std::vector<std::string> form_names_;
+
+  // Of the current line.
+  std::string origin_;
+  std::string type_;
   std::string style_;
   std::vector<double> numbers_;
 };
 
+// A section of pairs has a row for each like pair, or else for each pair, in order.
+PairGroups group_pairs(const DataSummary& data) {
+  const std::size_t count = data.in_use[kAtoms].size();
+  std::vector<const std::vector<Row>*> tables;
+  for (const CoefficientSection& section : data.coefficients) {
+    if (section.kind == kAtoms && section.name != "Masses") tables.push_back(&section.rows);
+  }
+  if (count <= kMostListedSpecies || tables.empty()) return {};
+  return {count, [&](std::size_t i, std::size_t j, std::vector<double>& texts) {
+            for (const std::vector<Row>* rows : tables) {
+              if (rows->size() == count && i != j) continue;
+              const std::size_t row = rows->size() == count ? i : i * count - i * (i + 1) / 2 + j;
+              texts.push_back(static_cast<double>((*rows)[row].text));
+            }
+          }};
+}
+
 }  // namespace
 
-void offer_coefficients(const std::vector<CoefficientLine>& lines, const DataOptions& options,
-                        Keys& keys) {
-  for (const CoefficientLine& line : lines) {
-    try {
-      CoefficientTranslator(line, options, keys).translate();
-    } catch (const BadText& error) {
-      throw InputError(line.origin + ": " + error.what());
+void offer_coefficients(DataSummary& data, const DataOptions& options, Keys& keys) {
+  keys.pair_groups = group_pairs(data);
+  std::map<std::int32_t, std::size_t> species;
+  for (const auto& used : data.in_use[kAtoms]) species.emplace(used.first, species.size());
+
+  for (const CoefficientSection& section : data.coefficients) {
+    const auto origin = [&options](const Row& row) {
+      return options.path + ":" + std::to_string(row.line);
+    };
+    if (section.name == "Masses") {
+      for (const Row& row : section.rows) {
+        keys.offer(fmt::format("species.{}.mass", row.first + 1), section.texts[row.text],
+                   origin(row));
+      }
+      continue;
+    }
+    CoefficientTranslator translator(section, data.findings, keys);
+    if (options.ignored.count(translator.group() + "-coeffs") > 0) {
+      data.findings.leave_out(translator.group() + "-coeffs", section.name, section.rows[0].line);
+      continue;
+    }
+    for (const Row& row : section.rows) {
+      if (section.kind == kAtoms &&
+          !keys.pair_groups.holds_offers(species[row.first], species[row.second], species.size())) {
+        continue;
+      }
+      try {
+        translator.translate(row, origin(row));
+      } catch (const BadText& error) {
+        throw InputError(origin(row) + ": " + error.what());
+      }
     }
   }
 }

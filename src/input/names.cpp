@@ -4,36 +4,12 @@
 #include <array>
 #include <string_view>
 
+#include "dissipa/detail/input/key_table.hpp"
 #include "dissipa/detail/text/text.hpp"
+#include "dissipa/model/term_kinds.hpp"
 
 namespace dissipa {
 namespace {
-
-struct SectionKeys {
-  std::string_view section;
-  std::string_view keys;
-};
-
-constexpr std::array<SectionKeys, 14> kSectionKeys = {{
-    {"system", "box particles density kT mass seed start ignore"},
-    {"species.*", "count density mass region frozen acceleration"},
-    {"molecule.*", "count chain region layout bond angle"},
-    {"pair", "a gamma sigma cutoff exclude"},
-    {"pair.*", "a gamma sigma cutoff"},
-    {"bond", "style k r0 r-max"},
-    {"bond.*", "style k r0 r-max"},
-    {"angle", "style k theta0"},
-    {"angle.*", "style k theta0"},
-    {"flow", "periodic-poiseuille shear-rate acceleration viscosity"},
-    {"walls", "axis lower-velocity upper-velocity"},
-    {"trap", "k"},
-    {"run",
-     "integrator dt equilibrate time wall-time lambda pair-geometry midpoint-pairs friction "
-     "thermostat-mass friction-variation convention ranks vectors"},
-    {"output",
-     "dir observables-every trajectory-every trajectory-velocities compression checkpoint-every "
-     "profile-bins"},
-}};
 
 // What users of other programs call our keys.
 constexpr std::array<std::pair<std::string_view, std::string_view>, 9> kForeignKeys = {
@@ -53,18 +29,13 @@ std::string filled_pattern(std::string pattern, const std::string& own_name) {
   return star == std::string::npos ? pattern : pattern.replace(star, 1, own_name);
 }
 
-std::string folded_name(const std::string& name) {
-  std::string folded = lower_case(name);
-  std::replace(folded.begin(), folded.end(), '_', '-');
-  return folded;
-}
-
 void check_own_name(const std::string& name) {
   const bool fits = std::all_of(name.begin(), name.end(), [](char c) {
     return is_letter(c) || is_digit(c) || c == '_' || c == '-';
   });
   if (name.empty() || name.size() > 100 || !fits) {
-    throw BadText("the name " + in_quotes(name) + " must be 1 to 100 letters, digits, _ or -");
+    throw BadText("the name " + in_quotes(name) + " must be 1 to 100 letters, digits, _ or -" +
+                  (name.find(' ') != std::string::npos ? ", with no space" : ""));
   }
 }
 
@@ -104,32 +75,35 @@ std::string match_name(const std::string& name, const std::vector<std::string>& 
 
 }  // namespace
 
+std::string folded_name(const std::string& name) {
+  std::string folded = lower_case(name);
+  std::replace(folded.begin(), folded.end(), '_', '-');
+  return folded;
+}
+
 std::vector<std::string> known_keys() {
   std::vector<std::string> names;
-  for (const auto& [section, keys] : kSectionKeys) {
-    for (const std::string& key : split_at(keys, ' ')) {
-      names.push_back(std::string(section) + "." + key);
-    }
-  }
+  for (const KeySpec& row : key_table()) names.push_back(row.name);
   return names;
 }
 
-std::string spelt_key(const std::string& name) {
-  static const std::vector<std::string> patterns = known_keys();
-  return match_name(name, patterns, 3, "key");
-}
+std::string spelt_key(const std::string& name) { return match_name(name, known_keys(), 3, "key"); }
 
 std::string spelt_section(const std::string& name) {
   std::vector<std::string> patterns;
-  patterns.reserve(kSectionKeys.size());
-  for (const SectionKeys& entry : kSectionKeys) patterns.emplace_back(entry.section);
+  for (const KeySpec& row : key_table()) {
+    const std::string section = row.name.substr(0, row.name.rfind('.'));
+    if (patterns.empty() || patterns.back() != section) patterns.push_back(section);
+  }
   return match_name(name, patterns, 2, "section");
 }
 
 std::string name_identity(const std::string& name) {
   std::vector<std::string> parts = split_at(lower_case(name), '.');
   if (parts.size() == 1) return parts[0];
-  if (parts[0] == "pair" || parts[0] == "bond" || parts[0] == "angle") {
+  bool is_reversible = parts[0] == "pair";
+  for_each_term_kind([&](auto kind) { is_reversible = is_reversible || parts[0] == kind.name; });
+  if (is_reversible && parts[1].find('-') != std::string::npos) {
     std::string reversed;
     for (const std::string& bead : split_at(parts[1], '-')) reversed.insert(0, "-" + bead);
     parts[1] = std::min(parts[1], reversed.substr(1));
@@ -139,9 +113,6 @@ std::string name_identity(const std::string& name) {
   return identity;
 }
 
-bool may_change_on_resume(const std::string& key) {
-  return key == "run.time" || key == "run.wall-time" || key == "run.ranks" ||
-         key == "run.vectors" || key == "output.dir" || key == "output.checkpoint-every";
-}
+bool may_change_on_resume(const std::string& key) { return spec_of(key).may_change_on_resume(); }
 
 }  // namespace dissipa

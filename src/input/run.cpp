@@ -9,16 +9,12 @@
 namespace dissipa {
 namespace {
 
-std::vector<std::string> integrator_options() {
-  return {kIntegratorNames.begin(), kIntegratorNames.end()};
-}
-
 // A time in whole steps. An interval lasts at least one step, and may outlast any run.
 std::int64_t read_steps(Keys& keys, const Value& value, double dt, bool is_interval) {
   if (looks_like_duration(trimmed(value.value))) {
     value.fail(in_quotes(value.value) + " is not a number; this is simulated time, with no unit");
   }
-  const double exact = value.number(is_interval ? Sign::positive : Sign::not_negative) / dt;
+  const double exact = value.number() / dt;
   constexpr auto kLimit = static_cast<double>(kMaxSteps);
   if (!is_interval && exact >= kLimit) {
     value.fail(fmt::format("is {:.3g} steps of run.dt; the limit is {:.3g}", exact, kLimit));
@@ -44,22 +40,21 @@ double read_wall_seconds(Keys& keys, const Value& value) {
 
 // Another scheme's parameter is checked too, and then left out with a notice.
 void read_scheme_parameters(Keys& keys, const Model& model, Scheme& scheme) {
-  const auto applies = [&](const Value& value, std::initializer_list<Integrator> owners) {
-    if (std::find(owners.begin(), owners.end(), scheme.integrator) != owners.end()) return true;
+  const auto applies = [&](const Value& value) {
+    if (scheme.traits().reads(value.name.substr(value.name.find('.') + 1))) return true;
     if (keys.find(value.name) != nullptr) {
       keys.notice(value.name + " is not used by " + name_of(scheme.integrator));
     }
     return false;
   };
-  const auto choice = [&](const char* key, Integrator owner, const std::vector<std::string>& all) {
-    const Value value = keys.get(key, all[0]);
-    value.choice(all);
-    return applies(value, {owner}) ? keys.choice(value, all) : 0;
+  const auto choice = [&](const char* key) {
+    const Value value = keys.get(key);
+    value.choice();
+    return applies(value) ? keys.choice(value) : 0;
   };
 
-  scheme.frozen_geometry =
-      choice("run.pair-geometry", Integrator::dpd_de, {"midpoint", "start"}) == 1;
-  scheme.entering_pairs = choice("run.midpoint-pairs", Integrator::dpd_de, {"start", "all"}) == 1;
+  scheme.frozen_geometry = choice("run.pair-geometry") == 1;
+  scheme.entering_pairs = choice("run.midpoint-pairs") == 1;
   if (scheme.frozen_geometry && scheme.entering_pairs) {
     keys.require("run.midpoint-pairs")
         .fail(
@@ -67,99 +62,96 @@ void read_scheme_parameters(Keys& keys, const Model& model, Scheme& scheme) {
             "start never looks at");
   }
 
-  const Value lambda = keys.get("run.lambda", "0.65");
-  if (lambda.number(Sign::not_negative) > 1) lambda.fail("must be between 0 and 1");
-  if (applies(lambda, {Integrator::groot_warren})) scheme.lambda = keys.number(lambda, Sign::any);
+  const Value lambda = keys.get("run.lambda");
+  if (lambda.number() > 1) lambda.fail("must be between 0 and 1");
+  if (applies(lambda)) scheme.lambda = keys.number(lambda);
 
   double gamma = model.largest(&PairCoefficients::gamma);
   for (const ResolvedKey& key : keys.resolved()) {
     if (key.name == "pair.gamma") gamma = parse_number(key.value);
   }
   const Value friction = keys.get("run.friction", number_text(gamma));
-  friction.number(Sign::not_negative);
-  if (applies(friction, {Integrator::gjf, Integrator::pnhl})) {
-    scheme.friction = keys.number(friction, Sign::not_negative);
+  friction.number();
+  if (applies(friction)) {
+    scheme.friction = keys.number(friction);
   }
 
-  const Value mass = keys.get("run.thermostat-mass", "auto");
-  const double chosen_mass = mass.is("auto") ? 0 : mass.number(Sign::positive);
-  if (applies(mass, {Integrator::pnhl})) {
+  const Value mass = keys.get("run.thermostat-mass");
+  const double chosen_mass = mass.is("auto") ? 0 : mass.number();
+  if (applies(mass)) {
     scheme.thermostat_mass = chosen_mass;
     keys.record(mass, chosen_mass > 0 ? number_text(chosen_mass) : "auto");
   }
 
-  const Value variation = keys.get("run.friction-variation", "0");
-  if (variation.number(Sign::not_negative) >= 1) {
+  const Value variation = keys.get("run.friction-variation");
+  if (variation.number() >= 1) {
     variation.fail("must be below 1, or the friction would vanish somewhere");
   }
-  if (applies(variation, {Integrator::gjf})) {
-    scheme.friction_variation = keys.number(variation, Sign::any);
+  if (applies(variation)) {
+    scheme.friction_variation = keys.number(variation);
   }
-  scheme.convention = static_cast<Convention>(
-      choice("run.convention", Integrator::gjf, {"gjf", "ito", "stratonovich"}));
+  scheme.convention = static_cast<Convention>(choice("run.convention"));
 }
 
 void read_schedule(Keys& keys, double dt, Schedule& schedule) {
-  schedule.equilibration_steps = read_steps(keys, keys.get("run.equilibrate", "0"), dt, false);
-  const Value time = keys.require("run.time", "it is the simulated time to measure for");
+  schedule.equilibration_steps = read_steps(keys, keys.get("run.equilibrate"), dt, false);
+  const Value time = keys.require("run.time");
   schedule.production_steps = read_steps(keys, time, dt, false);
   if (schedule.total_steps() >= kMaxSteps) {
     time.fail(fmt::format("with run.equilibrate, exceeds the limit of {} steps", kMaxSteps));
   }
-  const Value wall_time = keys.get("run.wall-time", "none");
+  const Value wall_time = keys.get("run.wall-time");
   if (!wall_time.is("none")) schedule.wall_seconds = read_wall_seconds(keys, wall_time);
 }
 
 void read_execution(Keys& keys, Execution& execution) {
-  const Value ranks = keys.get("run.ranks", "auto");
+  const Value ranks = keys.get("run.ranks");
   if (ranks.is("auto")) {
     keys.record(ranks, "auto");
   } else {
-    const Vector grid = keys.triple(ranks, Sign::positive);
+    const Vector grid = keys.triple(ranks);
     if (grid[0] * grid[1] * grid[2] > 1e9) ranks.fail("asks for more than 1e9 ranks");
     for (int axis = 0; axis < 3; ++axis) {
       if (grid[axis] != std::floor(grid[axis])) ranks.fail("needs whole numbers");
       execution.rank_grid[axis] = static_cast<int>(grid[axis]);
     }
   }
-  execution.vectors = static_cast<VectorUnit>(
-      keys.choice(keys.get("run.vectors", "auto"), {"auto", "avx512", "avx2", "portable"}));
+  execution.vectors = static_cast<VectorUnit>(keys.choice(keys.get("run.vectors")));
 }
 
 void read_output(Keys& keys, double dt, OutputSettings& output) {
   output.dir = read_output_dir(keys);
   keys.record(keys.get("output.dir", ""), output.dir);
-  output.observables_every = read_steps(keys, keys.get("output.observables-every", "1"), dt, true);
+  output.observables_every = read_steps(keys, keys.get("output.observables-every"), dt, true);
 
-  const Value trajectory = keys.get("output.trajectory-every", "none");
-  const Value velocities = keys.get("output.trajectory-velocities", "no");
-  const Value compression = keys.get("output.compression", "0");
+  const Value trajectory = keys.get("output.trajectory-every");
+  const Value velocities = keys.get("output.trajectory-velocities");
+  const Value compression = keys.get("output.compression");
   if (trajectory.is("none")) {
     keys.record(trajectory, "none");
-    const bool compressed = compression.integer(0, 9) > 0;
+    const bool compressed = compression.integer() > 0;
     if (velocities.flag() || compressed) {
       keys.notice("no trajectory is written without output.trajectory-every");
     }
   } else {
     output.trajectory_every = read_steps(keys, trajectory, dt, true);
     output.trajectory_velocities = keys.flag(velocities);
-    output.compression = static_cast<int>(keys.integer(compression, 0, 9));
+    output.compression = static_cast<int>(keys.integer(compression));
   }
 
-  const Value checkpoint = keys.get("output.checkpoint-every", "10min");
+  const Value checkpoint = keys.get("output.checkpoint-every");
   if (looks_like_duration(trimmed(checkpoint.value))) {
     output.checkpoint_seconds = read_wall_seconds(keys, checkpoint);
   } else {
     output.checkpoint_every = read_steps(keys, checkpoint, dt, true);
   }
-  output.profile_bins =
-      static_cast<int>(keys.integer(keys.get("output.profile-bins", "0"), 0, 10000));
+  output.profile_bins = static_cast<int>(keys.integer(keys.get("output.profile-bins")));
 }
 
 }  // namespace
 
 Integrator read_integrator(const Keys& keys) {
-  return static_cast<Integrator>(keys.get("run.integrator", "dpd-de").choice(integrator_options()));
+  return static_cast<Integrator>(keys.get("run.integrator").choice());
 }
 
 std::string read_output_dir(const Keys& keys) {
@@ -170,8 +162,14 @@ std::string read_output_dir(const Keys& keys) {
 void read_run(Keys& keys, Settings& settings) {
   Scheme& scheme = settings.scheme;
   scheme.integrator = read_integrator(keys);
-  keys.record(keys.get("run.integrator", ""), name_of(scheme.integrator));
-  scheme.dt = keys.number(keys.require("run.dt", "it is the time step"), Sign::positive);
+  keys.record(keys.get("run.integrator"), name_of(scheme.integrator));
+  if (settings.model.kT == 0 && scheme.traits().thermostat == Thermostat::feedback) {
+    keys.require("system.kT")
+        .fail("run.integrator = " + name_of(scheme.integrator) +
+              " steers its friction by the ratio of the temperature to kT, which cannot be 0; use "
+              "another integrator");
+  }
+  scheme.dt = keys.number(keys.require("run.dt"));
   read_schedule(keys, scheme.dt, settings.schedule);
   read_scheme_parameters(keys, settings.model, scheme);
   read_execution(keys, settings.execution);

@@ -1,19 +1,13 @@
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 #include <filesystem>
-#include <memory>
-#include <tuple>
-#include <utility>
+#include <map>
+#include <set>
 
-#include "dissipa/core/error.hpp"
-#include "dissipa/detail/builder/velocities.hpp"
-#include "dissipa/detail/input/lammps_coefficients.hpp"
 #include "dissipa/detail/input/sections.hpp"
-#include "dissipa/detail/lammps/data.hpp"
 #include "dissipa/detail/store/checkpoint_start.hpp"
 #include "dissipa/detail/store/stored_json.hpp"
+#include "dissipa/model/term_kinds.hpp"
 
 namespace dissipa {
 namespace {
@@ -47,14 +41,13 @@ StartPath locate_start(const Value& start, const std::string& input_file,
 }
 
 std::set<std::string> read_ignored(Keys& keys) {
-  const std::vector<std::string> known = {"charges", "dihedrals",   "impropers",   "tilt",
-                                          "fene-lj", "pair-coeffs", "bond-coeffs", "angle-coeffs"};
-  const Value value = keys.get("system.ignore", "none");
+  const Value value = keys.get("system.ignore");
+  const std::vector<std::string>& known = spec_of(value.name).type.options;
   std::set<std::string> ignored;
   if (value.is("none")) return ignored;
   for (const std::string_view word :
        value.parsed([](std::string_view text) { return split_words(text); })) {
-    ignored.insert(known[Value{{value.name, std::string(word), value.origin}}.choice(known)]);
+    ignored.insert(known[Value{{value.name, std::string(word), value.origin}}.choice()]);
   }
   std::string text;
   for (const std::string& word : ignored) text += (text.empty() ? "" : " ") + word;
@@ -71,25 +64,24 @@ void check_builder_keys(Keys& keys, const Model& model) {
   };
   const std::int64_t count = model.particle_count();
   agree(
-      "system.box", [&](const Value& v) { return v.triple(Sign::positive) == model.box.length; },
+      "system.box", [&](const Value& v) { return v.triple() == model.box.length; },
       triple_text(model.box.length));
   agree(
-      "system.particles", [&](const Value& v) { return v.integer(1, kMaxParticles) == count; },
+      "system.particles", [&](const Value& v) { return v.integer() == count; },
       std::to_string(count));
   agree(
       "system.density",
       [&](const Value& v) {
-        return std::abs(v.number(Sign::positive) - model.density()) * model.box.volume() <= 0.5;
+        return std::abs(v.number() - model.density()) * model.box.volume() <= 0.5;
       },
       number_text(model.density()));
 
-  std::vector<std::string> names;
-  names.reserve(model.species.size());
-  for (const Species& species : model.species) names.push_back(species.name);
   std::vector<std::string> unused;
   for (const Value& section : keys.sections("species")) {
-    if (species_index(model, section.value) < 0) {
-      section.fail("system.start has no such species, only " + listed(names, "and"));
+    if (species_index(model, section.value) < 0 &&
+        !keys.skip_spare_type("species", section.value, section)) {
+      section.fail("system.start has no such species, only " +
+                   listed(names_of(model.species), "and"));
     }
     for (const char* key : {".count", ".density", ".region"}) {
       if (keys.find(section.name + key) != nullptr) unused.push_back(section.name + key);
@@ -98,68 +90,6 @@ void check_builder_keys(Keys& keys, const Model& model) {
   for (const Value& section : keys.sections("molecule")) unused.push_back("[" + section.name + "]");
   if (!unused.empty())
     keys.notice("not used, since system.start gives the particles: " + listed(unused, "and"));
-}
-
-void describe_data(const LammpsData& data, Model& model) {
-  const DataHeader& header = data.header;
-  model.box = header.box;
-  for (const std::int64_t count : data.atoms_of_type) {
-    model.species.push_back({std::to_string(model.species.size() + 1), count});
-  }
-  model.bond_count = header.counts[kBonds];
-  model.angle_count = header.counts[kAngles];
-  for (int type = 1; model.bond_count > 0 && type <= header.types[kBonds]; ++type) {
-    model.bond_types.push_back({std::to_string(type)});
-  }
-  for (int type = 1; model.angle_count > 0 && type <= header.types[kAngles]; ++type) {
-    model.angle_types.push_back({std::to_string(type)});
-  }
-}
-
-Start start_from_data(LammpsData data, const std::string& path, const Settings& settings,
-                      const Communicator& comm) {
-  const Model& model = settings.model;
-  Configuration& configuration = data.start.configuration;
-  if (!data.has_velocities) {
-    draw_momenta(settings, configuration, comm);
-    return std::move(data.start);
-  }
-  const double unit = momentum_unit(model, settings.scheme);
-  configuration.global.momentum_unit = unit;
-  comm.agree([&] {
-    for (std::size_t i = 0; i < configuration.particles.size(); ++i) {
-      Particle& particle = configuration.particles[i];
-      const Species& species = model.species[particle.species];
-      for (int axis = 0; axis < 3 && !species.frozen; ++axis) {
-        const double momentum = species.mass * data.velocities[i][axis] / unit;
-        if (std::abs(momentum) > 0x1p60) {
-          throw InputError(fmt::format("{}: Velocities holds {}, which is too fast for this system",
-                                       path, data.velocities[i][axis]));
-        }
-        particle.momentum[axis] = std::llrint(momentum);
-      }
-    }
-  });
-  return std::move(data.start);
-}
-
-StartMaker read_data_start(Keys& keys, const DataOptions& options, Model& model,
-                           const Communicator& comm) {
-  // Counting the species takes the whole file, so what was read is kept for the first start.
-  auto kept = std::make_shared<std::optional<LammpsData>>(read_lammps_data(options, comm));
-  const LammpsData& data = **kept;
-  describe_data(data, model);
-  for (const std::string& notice : data.notices) keys.notice(options.path + ": " + notice);
-  offer_coefficients(data.coefficients, options, keys);
-  if (model.bond_count > 0 && keys.find("pair.exclude") == nullptr) {
-    keys.notice(
-        "bonded beads feel the pair force; LAMMPS's default special_bonds is pair.exclude = 1-4");
-  }
-  return [kept, options, comm](const Settings& settings) {
-    std::optional<LammpsData> read = std::exchange(*kept, std::nullopt);
-    return start_from_data(read ? std::move(*read) : read_lammps_data(options, comm), options.path,
-                           settings, comm);
-  };
 }
 
 StartMaker read_new_start(Keys& keys, const StartPath& path, Model& model,
@@ -187,6 +117,25 @@ std::string stored_start_path(const StoredRun& run, const StartPath& path,
   return comm.max(std::int64_t{moved}) > 0 ? key->value : "";
 }
 
+// Whether a stored model describes what the start file holds now. It may have unused types.
+bool holds_system(const Model& stored, const Model& now) {
+  const auto counts = [](const Model& model) {
+    std::map<std::string, std::int64_t> by_name;
+    for (const Species& s : model.species) {
+      if (s.count > 0) by_name[s.name] = s.count;
+    }
+    return by_name;
+  };
+  bool holds = stored.box.length == now.box.length && counts(stored) == counts(now);
+  for_each_term_kind([&](auto kind) {
+    const std::vector<std::string> names = names_of(stored.*kind.types);
+    const std::set<std::string> known(names.begin(), names.end());
+    holds = holds && stored.*kind.count == now.*kind.count;
+    for (const auto& type : now.*kind.types) holds = holds && known.count(type.name) > 0;
+  });
+  return holds;
+}
+
 // The start file may be huge, gone or overwritten by now, and the checkpoint holds all it gave.
 StartMaker read_resumed_start(Keys& keys, const StoredRun& run, const StartPath& path, Model& model,
                               const Communicator& comm) {
@@ -194,21 +143,14 @@ StartMaker read_resumed_start(Keys& keys, const StoredRun& run, const StartPath&
     Keys again = given;
     Model now;
     const StartMaker from_file = read_new_start(again, path, now, comm);
-    const Model& then = settings.model;
-    const auto sizes = [](const Model& m) {
-      return std::make_tuple(m.box.length, m.bond_count, m.angle_count, m.bond_types.size(),
-                             m.angle_types.size());
-    };
-    if (sizes(now) != sizes(then) ||
-        !std::equal(now.species.begin(), now.species.end(), then.species.begin(),
-                    then.species.end(),
-                    [](const Species& a, const Species& b) { return a.count == b.count; })) {
+    if (!holds_system(settings.model, now)) {
       given.require("system.start")
           .fail("now holds another system than the run in output.dir began with");
     }
     return from_file(settings);
   };
-  take_stored_system(run.model, model);
+  take_stored_system(run.model, keys, model);
+  if (model.species.size() > kMostListedSpecies) offer_stored_pairs(run.model, path.shown, keys);
   for (const ResolvedKey& key : run.resolved) {
     if (key.inherited) keys.offer(key.name, key.value, path.shown);
   }
@@ -225,6 +167,7 @@ StartMaker read_start_file(Keys& keys, Model& model, const Communicator& comm) {
   const std::optional<StoredRun> run = read_stored_run(read_output_dir(keys), comm);
   const std::string stored_path = run ? stored_start_path(*run, path, comm) : "";
   keys.record(start, stored_path.empty() ? path.absolute : stored_path);
+  keys.size_key = start.origin + ": " + start.name;
   read_ignored(keys);
   StartMaker maker = stored_path.empty() ? read_new_start(keys, path, model, comm)
                                          : read_resumed_start(keys, *run, path, model, comm);

@@ -3,8 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cstring>
-#include <limits>
 #include <memory>
 
 #include "dissipa/core/error.hpp"
@@ -21,30 +19,7 @@ constexpr std::size_t kLinesInBatch = std::size_t{1} << 16;
   throw InputError(fmt::format("{}:{}: {}", path, line, cause));
 }
 
-// What the root has gathered besides the long sections, as fields that end with a zero byte.
-void share_small_parts(const DataParser* parser, LammpsData& data, const Communicator& comm) {
-  std::string header(sizeof(DataHeader), '\0');
-  std::string notices;
-  std::string coefficients;
-  if (parser != nullptr) {
-    std::memcpy(header.data(), &parser->header(), sizeof(DataHeader));
-    for (const std::string& notice : parser->notices()) notices += notice + '\0';
-    for (const CoefficientLine& c : parser->coefficients()) {
-      for (const std::string& field : {c.section, c.style, c.type, c.values, c.origin})
-        coefficients += field + '\0';
-    }
-  }
-  for (std::string* text : {&header, &notices, &coefficients}) comm.broadcast(*text);
-  std::memcpy(static_cast<void*>(&data.header), header.data(), sizeof(DataHeader));
-  data.notices = split_at(notices, '\0');
-  data.notices.pop_back();
-  const std::vector<std::string> f = split_at(coefficients, '\0');
-  for (std::size_t i = 0; i + 4 < f.size(); i += 5) {
-    data.coefficients.push_back({f[i], f[i + 1], f[i + 2], f[i + 3], f[i + 4]});
-  }
-}
-
-// Atoms and velocities are spread evenly. Bonds and angles go in blocks, to keep their order.
+// Atoms and velocities are spread evenly. Terms go in blocks, to keep their order.
 DataBatch deal_out_file(const DataOptions& options, LammpsData& data, const Communicator& comm) {
   std::unique_ptr<DataParser> parser;
   comm.agree([&] {
@@ -59,18 +34,21 @@ DataBatch deal_out_file(const DataOptions& options, LammpsData& data, const Comm
     return static_cast<int>(x.line / 1024 % comm.size());
   };
   const auto in_blocks = [&](DataKind kind) {
-    const BlockPartition blocks(parser ? parser->header().counts[kind] : 0, comm.size());
-    return [blocks](const LinkLine& link) { return blocks.owner(link.index); };
+    const BlockPartition blocks(parser ? parser->summary().header.counts[kind] : 0, comm.size());
+    return [blocks](const TermLine& term) { return blocks.owner(term.index); };
   };
   for (std::int64_t more = 1; more != 0; more = comm.max(more)) {
     DataBatch batch;
     comm.agree([&] { more = parser && parser->read(batch, kLinesInBatch) ? 1 : 0; });
     deal(batch.atoms, mine.atoms, evenly);
     deal(batch.velocities, mine.velocities, evenly);
-    deal(batch.bonds, mine.bonds, in_blocks(kBonds));
-    deal(batch.angles, mine.angles, in_blocks(kAngles));
+    deal(batch.molecules, mine.molecules, evenly);
+    for (std::size_t kind = 0; kind < kTermKindCount; ++kind) {
+      deal(batch.terms[kind], mine.terms[kind], in_blocks(data_kind(kind)));
+    }
   }
-  share_small_parts(parser.get(), data, comm);
+  if (parser) static_cast<DataSummary&>(data) = parser->summary();
+  share_summary(data, comm);
   return mine;
 }
 
@@ -141,55 +119,60 @@ void check_labels_differ(const std::string& path, const std::vector<AtomLine>& a
   }
 }
 
-std::vector<Vector> match_velocities(const std::string& path, std::vector<VelocityLine> lines,
-                                     const SortedAtoms& sorted, const Communicator& comm) {
-  lines = comm.route(std::move(lines),
-                     [&sorted](const VelocityLine& v) { return sorted.owner(v.label); });
-  std::vector<Vector> velocities;
+// In the order of the atoms. Empty if the file has none.
+template <class Value>
+std::vector<Value> match_to_atoms(const std::string& path, std::vector<AtomValueLine<Value>> lines,
+                                  const char* one, const char* several, const SortedAtoms& sorted,
+                                  const Communicator& comm) {
+  std::vector<Value> values;
+  if (comm.sum(static_cast<std::int64_t>(lines.size())) == 0) return values;
+  lines = comm.route(std::move(lines), [&sorted](const auto& v) { return sorted.owner(v.label); });
   comm.agree([&] {
-    velocities.resize(sorted.atoms.size());
+    values.resize(sorted.atoms.size());
     std::vector<bool> given(sorted.atoms.size());
-    for (const VelocityLine& line : lines) {
-      const std::int64_t index = sorted.index_of(line.label);
-      if (index < 0 || given[index]) {
-        refuse_line(
-            path, line.line,
-            fmt::format("atom {} {}", line.label,
-                        index < 0 ? "has a velocity, but is not in Atoms" : "has two velocities"));
+    for (const auto& [label, line, value] : lines) {
+      const std::int64_t index = sorted.index_of(label);
+      if (index < 0) {
+        refuse_line(path, line, fmt::format("atom {} has {}, but is not in Atoms", label, one));
       }
+      if (given[index]) refuse_line(path, line, fmt::format("atom {} has two {}", label, several));
       given[index] = true;
-      velocities[index] = line.velocity;
+      values[index] = value;
     }
   });
-  return velocities;
+  return values;
 }
 
-// Turns labels into ids. `split` counts the links that the image flags stretch over half the box.
-template <class Link>
-std::vector<Link> resolve_links(const std::vector<LinkLine>& lines, const SortedAtoms& sorted,
-                                const DataOptions& options, std::int64_t& split,
-                                const Communicator& comm) {
-  constexpr std::size_t kBeads = std::tuple_size_v<decltype(Link::beads)>;
-  const char* const kind = kBeads == 2 ? "bond" : "angle";
+// Turns labels into ids. `split` counts the terms that the image flags stretch over half the box.
+template <class Kind>
+std::vector<typename Kind::Term> resolve_terms(const std::vector<TermLine>& lines,
+                                               const SortedAtoms& sorted,
+                                               const DataOptions& options, Coordinate offset,
+                                               std::int64_t& split, const Communicator& comm) {
+  constexpr std::size_t kBeads = Kind::arity;
+  const std::string_view kind = Kind::name;
   struct Found {
     std::int64_t id = -1;
     std::array<Coordinate, 3> position{};
   };
-  const auto find = [&sorted](std::int64_t label) {
+  const auto find = [&sorted, offset](std::int64_t label) {
     const std::int64_t index = sorted.index_of(label);
-    return index < 0 ? Found{} : Found{sorted.first_id + index, sorted.atoms[index].position};
+    if (index < 0) return Found{};
+    Found found{sorted.first_id + index, sorted.atoms[index].position};
+    found.position[0] += image_of(found.position[2]) * offset;
+    return found;
   };
-  std::vector<Link> links(lines.size());
+  std::vector<typename Kind::Term> terms(lines.size());
   Found previous;
   const auto use = [&](std::size_t i, const Found& found) {
-    const LinkLine& line = lines[i / kBeads];
+    const TermLine& line = lines[i / kBeads];
     if (found.id < 0) {
       refuse_line(options.path, line.line,
                   fmt::format("the {} names atom {}, which is not in Atoms", kind,
                               line.labels[i % kBeads]));
     }
-    links[i / kBeads].beads[i % kBeads] = found.id;
-    links[i / kBeads].type = line.type;
+    terms[i / kBeads].beads[i % kBeads] = found.id;
+    terms[i / kBeads].type = line.type;
     const auto is_far = [&](int axis) {
       return i % kBeads > 0 &&
              std::abs(found.position[axis] - previous.position[axis]) > kBoxPeriod / 2;
@@ -205,21 +188,18 @@ std::vector<Link> resolve_links(const std::vector<LinkLine>& lines, const Sorted
       kBeads * lines.size(),
       [&lines](std::size_t i) { return lines[i / kBeads].labels[i % kBeads]; },
       [&sorted](std::int64_t label) { return sorted.owner(label); }, find, use, comm);
-  return links;
+  return terms;
 }
 
 void take_particles(const SortedAtoms& sorted, LammpsData& data, const Communicator& comm) {
   Topology& topology = data.start.topology;
-  data.atoms_of_type.assign(data.header.types[kAtoms], 0);
   std::int64_t id = sorted.first_id;
   std::int64_t relabelled = 0;
   std::int64_t in_molecules = 0;
   for (const AtomLine& atom : sorted.atoms) {
-    ++data.atoms_of_type[atom.type];
     relabelled += atom.label != ++id ? 1 : 0;
     in_molecules += atom.molecule != 0 ? 1 : 0;
   }
-  comm.sum(data.atoms_of_type.data(), data.atoms_of_type.size());
   topology.has_labels = comm.sum(relabelled) > 0;
   topology.has_molecules = comm.sum(in_molecules) > 0;
   comm.agree([&] {
@@ -239,22 +219,26 @@ void take_particles(const SortedAtoms& sorted, LammpsData& data, const Communica
 LammpsData read_lammps_data(const DataOptions& options, const Communicator& comm) {
   LammpsData data;
   DataBatch lines = deal_out_file(options, data, comm);
-  const SortedAtoms sorted(std::move(lines.atoms), data.header.counts[kAtoms], comm);
+  SortedAtoms sorted(std::move(lines.atoms), data.header.counts[kAtoms], comm);
   comm.agree([&] { check_labels_differ(options.path, sorted.atoms); });
 
   data.has_velocities = comm.sum(static_cast<std::int64_t>(lines.velocities.size())) > 0;
-  if (data.has_velocities)
-    data.velocities = match_velocities(options.path, std::move(lines.velocities), sorted, comm);
-  std::int64_t split_bonds = 0;
-  std::int64_t split_angles = 0;
-  data.start.topology.bonds = resolve_links<Bond>(lines.bonds, sorted, options, split_bonds, comm);
-  data.start.topology.angles =
-      resolve_links<Angle>(lines.angles, sorted, options, split_angles, comm);
+  data.velocities = match_to_atoms(options.path, std::move(lines.velocities), "a velocity",
+                                   "velocities", sorted, comm);
+  const std::vector<std::int64_t> molecules = match_to_atoms(
+      options.path, std::move(lines.molecules), "a molecule", "molecules", sorted, comm);
+  for (std::size_t i = 0; i < molecules.size(); ++i) sorted.atoms[i].molecule = molecules[i];
+
+  std::array<std::int64_t, kTermKindCount> splits{};
+  for_each_term_kind([&](auto kind) {
+    data.start.topology.*kind.terms = resolve_terms<decltype(kind)>(
+        lines.terms[kind.index], sorted, options, data.header.offset(), splits[kind.index], comm);
+  });
   lines = DataBatch();
   take_particles(sorted, data, comm);
 
-  if (const std::int64_t split = comm.sum(split_bonds); split > 0) {
-    data.notices.push_back(fmt::format(
+  if (const std::int64_t split = comm.sum(splits[kBondKindIndex]); split > 0) {
+    data.findings.notice(fmt::format(
         "the image flags leave {} bond{} longer than half the box; bonds join the nearest images, "
         "but unwrapped positions keep the file's flags",
         split, split == 1 ? "" : "s"));

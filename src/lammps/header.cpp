@@ -2,14 +2,17 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
+#include <cmath>
+#include <map>
 
+#include "dissipa/detail/lammps/sections.hpp"
 #include "dissipa/detail/text/text.hpp"
 
 namespace dissipa {
 namespace {
 
 constexpr int kMostTitleLines = 3;
+constexpr std::int64_t kMostDeclaredTypes = 1000000000;
 
 std::int64_t header_count(const DataLines& lines, std::int64_t limit) {
   const double rough = parse_number(lines.words()[0]);
@@ -21,19 +24,18 @@ std::int64_t header_count(const DataLines& lines, std::int64_t limit) {
 }
 
 // Returns the keyword of the line, or nothing if it is no header line.
-std::string read_count_line(const DataLines& lines, const DataOptions& options, DataHeader& header,
-                            std::vector<std::string>& notices) {
+std::string read_count_line(const DataLines& lines, DataHeader& header, DataFindings& findings) {
   std::string keyword = lines.phrase(1);
   for (int kind = kAtoms; kind <= kImpropers; ++kind) {
     const std::string name = kDataKindNames[kind];
     if (keyword == name + " types") {
-      header.types[kind] = header_count(lines, kind == kAtoms ? kMaxSpecies : kMaxBondedTypes);
+      header.types[kind] = header_count(lines, kMostDeclaredTypes);
       return keyword;
     }
     if (keyword == name + "s") {
       header.counts[kind] = header_count(lines, kMaxParticles);
-      if (kind >= kDihedrals && header.counts[kind] > 0) {
-        notices.push_back(options.leave_out(keyword, lines.phrase()));
+      if (!is_modelled(static_cast<DataKind>(kind)) && header.counts[kind] > 0) {
+        findings.leave_out(keyword, lines.phrase(), lines.file().line_number());
       }
       return keyword;
     }
@@ -47,28 +49,87 @@ std::string read_count_line(const DataLines& lines, const DataOptions& options, 
   return keyword.rfind("extra ", 0) == 0 && lines.phrase(3) == "per atom" ? keyword : "";
 }
 
-std::string read_box_line(const DataLines& lines, const DataOptions& options, DataHeader& header,
-                          std::vector<std::string>& notices) {
+// The header's lines of three numbers, by their keywords.
+struct Triples {
+  std::map<std::string, Vector> values;
+  std::int64_t last_line = 0;
+};
+
+void set_length(DataHeader& header, int axis, double length) {
+  if (!(length >= 1e-15 && length <= 1e15)) {
+    throw BadText(fmt::format("the box's length along {} is {}", "xyz"[axis], length));
+  }
+  header.box.length[axis] = length;
+}
+
+std::string read_box_line(const DataLines& lines, DataHeader& header, Triples& triples) {
   const std::vector<std::string_view>& words = lines.words();
   for (int axis = 0; axis < 3; ++axis) {
     if (lines.phrase(2) != fmt::format("{0}lo {0}hi", "xyz"[axis])) continue;
     header.origin[axis] = parse_number(words[0]);
-    const double length = parse_number(words[1]) - header.origin[axis];
-    if (length < 1e-15 || length > 1e15) {
-      throw BadText(fmt::format("the box's length along {} is {}", "xyz"[axis], length));
-    }
-    header.box.length[axis] = length;
+    set_length(header, axis, parse_number(words[1]) - header.origin[axis]);
     return lines.phrase(2);
   }
   std::string keyword = lines.phrase(3);
-  if (keyword == "avec" || keyword == "bvec" || keyword == "cvec" || keyword == "abc origin") {
-    throw BadText("dissipa does not model a general triclinic box; give xlo xhi, ylo yhi, zlo zhi");
+  for (const char* known : {"xy xz yz", "avec", "bvec", "cvec", "abc origin"}) {
+    if (keyword != known) continue;
+    triples.values[keyword] = {parse_number(words[0]), parse_number(words[1]),
+                               parse_number(words[2])};
+    triples.last_line = lines.file().line_number();
+    return keyword;
   }
-  if (keyword != "xy xz yz") return "";
-  if (Vector{parse_number(words[0]), parse_number(words[1]), parse_number(words[2])} != Vector{}) {
-    notices.push_back(options.leave_out("tilt", "the tilt of a triclinic box"));
+  return "";
+}
+
+double dot(const Vector& u, const Vector& v) { return u[0] * v[0] + u[1] * v[1] + u[2] * v[2]; }
+
+// Turns a box of three vectors so that a lies along x and b in the xy plane. Returns xy, xz and yz.
+Vector align_box(std::map<std::string, Vector> given, DataHeader& header) {
+  std::array<Vector, 3> axes{};
+  Vector tilts{};
+  for (int edge = 0; edge < 3; ++edge) {
+    Vector rest = given[fmt::format("{}vec", "abc"[edge])];
+    const double rounding = 1e-12 * std::sqrt(dot(rest, rest));
+    for (int axis = 0; axis < edge; ++axis) {
+      const double along = dot(rest, axes[axis]);
+      for (int k = 0; k < 3; ++k) rest[k] -= along * axes[axis][k];
+      if (std::abs(along) > rounding) tilts[axis + edge - 1] = along;
+    }
+    set_length(header, edge, std::sqrt(dot(rest, rest)));
+    for (int k = 0; k < 3; ++k) axes[edge][k] = rest[k] / header.box.length[edge];
   }
-  return keyword;
+  header.axes = axes;
+  header.origin = header.aligned(given["abc origin"]);
+  return tilts;
+}
+
+void read_tilts(Triples triples, const DataOptions& options, DataHeader& header,
+                DataFindings& findings) {
+  const Vector tilts = triples.values.count("avec") > 0 ? align_box(triples.values, header)
+                                                        : triples.values["xy xz yz"];
+  if (tilts[0] != 0 || tilts[2] != 0) {
+    findings.leave_out("tilt", "a box with an xy or yz tilt", triples.last_line);
+  } else if (tilts[1] != 0 && (options.has_walls || options.ignored.count("tilt") > 0)) {
+    findings.leave_out("tilt", options.has_walls ? "a tilted box between walls" : "the xz tilt",
+                       triples.last_line);
+  } else if (tilts[1] != 0) {
+    if (std::abs(tilts[1]) > 1e7 * header.box.length[0] && header.box.length[0] > 0) {
+      throw BadText("the xz tilt is more than 1e7 boxes");
+    }
+    header.tilt = tilts[1];
+    findings.notice("the xz tilt displaces the images above and below the box, as shear does");
+  }
+}
+
+// The title of our own export holds "shear rate 0.37. Before".
+std::optional<double> shear_rate_in_title(const std::string& title) {
+  constexpr std::string_view kMark = ", shear rate ";
+  const std::size_t mark = title.find(kMark);
+  if (title.rfind("LAMMPS data file from dissipa", 0) != 0 || mark == std::string::npos) return {};
+  const std::size_t first = mark + kMark.size();
+  const double rate = parse_number(title.substr(first, title.find(". ", first) - first));
+  if (std::abs(rate) > 1e15) throw BadText("the shear rate in the title is out of range");
+  return rate;
 }
 
 void check_header_is_whole(const DataHeader& header) {
@@ -76,7 +137,7 @@ void check_header_is_whole(const DataHeader& header) {
     throw BadText(
         "the header of this LAMMPS data file counts no atoms (its first line is a title)");
   }
-  for (const int kind : {kAtoms, kBonds, kAngles}) {
+  for (int kind = kAtoms; kind <= data_kind(kTermKindCount - 1); ++kind) {
     if (header.counts[kind] > 0 && header.types[kind] == 0) {
       throw BadText(fmt::format("the header counts {0}s but no {0} types", kDataKindNames[kind]));
     }
@@ -89,22 +150,19 @@ void check_header_is_whole(const DataHeader& header) {
 
 }  // namespace
 
-std::string DataOptions::leave_out(const std::string& word, const std::string& what) const {
-  if (ignored.count(word) == 0) {
-    throw BadText(fmt::format("dissipa does not model {}; to run without, add {} to system.ignore",
-                              what, word));
-  }
-  return "left out, as system.ignore asks: " + what;
+Vector DataHeader::aligned(const Vector& vector) const {
+  if (!axes) return vector;
+  return {dot(vector, (*axes)[0]), dot(vector, (*axes)[1]), dot(vector, (*axes)[2])};
 }
 
-DataHeader read_data_header(DataLines& lines, const DataOptions& options,
-                            std::vector<std::string>& notices) {
+DataHeader read_data_header(DataLines& lines, const DataOptions& options, DataFindings& findings) {
   DataHeader header;
+  Triples triples;
   std::set<std::string> seen;
   int title_lines = 1;
-  while (lines.advance() && find_data_section(lines) == nullptr) {
-    std::string keyword = read_count_line(lines, options, header, notices);
-    if (keyword.empty()) keyword = read_box_line(lines, options, header, notices);
+  while (lines.advance() && !find_data_section(lines)) {
+    std::string keyword = read_count_line(lines, header, findings);
+    if (keyword.empty()) keyword = read_box_line(lines, header, triples);
     if (keyword.empty()) {
       if (seen.empty() && !is_digit(lines.words()[0][0]) && ++title_lines <= kMostTitleLines)
         continue;
@@ -113,41 +171,14 @@ DataHeader read_data_header(DataLines& lines, const DataOptions& options,
     }
     if (!seen.insert(keyword).second) throw BadText(in_quotes(keyword) + " is given twice");
   }
+  read_tilts(triples, options, header, findings);
   check_header_is_whole(header);
+  header.shear_rate = shear_rate_in_title(lines.title());
   if (header.origin != Vector{}) {
-    notices.push_back("the corner of the box is moved from " + triple_text(header.origin) +
-                      " to 0 0 0");
+    findings.notice("the corner of the box is moved from " + triple_text(header.origin) +
+                    " to 0 0 0");
   }
   return header;
-}
-
-std::int64_t DataSection::length(const DataHeader& header) const {
-  if (content == entries || content == velocities) return header.counts[kind];
-  const std::int64_t types = header.types[kind];
-  return content == pair_table ? types * (types + 1) / 2 : types;
-}
-
-const DataSection* find_data_section(const DataLines& lines) {
-  static const std::vector<DataSection> sections = [] {
-    std::vector<DataSection> all = {{"Velocities", kAtoms, DataSection::velocities},
-                                    {"Masses", kAtoms, DataSection::masses},
-                                    {"PairIJ Coeffs", kAtoms, DataSection::pair_table}};
-    for (const DataKind kind : {kAtoms, kBonds, kAngles, kDihedrals, kImpropers}) {
-      std::string name = kDataKindNames[kind];
-      name[0] = static_cast<char>(name[0] - 'a' + 'A');
-      all.push_back({name + "s", kind, DataSection::entries});
-      all.push_back({name + " Type Labels", kind, DataSection::labels});
-      all.push_back(
-          {(kind == kAtoms ? "Pair" : name) + " Coeffs", kind, DataSection::coefficients});
-    }
-    return all;
-  }();
-  if (lines.at_end() || !is_letter(lines.words()[0][0])) return nullptr;
-  const std::string heading = lines.phrase();
-  const auto found =
-      std::find_if(sections.begin(), sections.end(),
-                   [&heading](const DataSection& s) { return lower_case(s.name) == heading; });
-  return found == sections.end() ? nullptr : &*found;
 }
 
 }  // namespace dissipa

@@ -19,8 +19,13 @@ constexpr std::size_t kLargestIniFile = std::size_t{16} << 20;
 // Boost cuts a line at any #, in quotes too. This stands in for it; TextFile lets none through.
 constexpr char kHiddenHash = '\x01';
 
-std::string without_blanks(std::string text) {
-  text.erase(std::remove_if(text.begin(), text.end(), is_blank), text.end());
+// As in [ pair . A - B ]. A blank within a name stays, for the name to be refused.
+std::string without_blanks_at_joints(std::string text) {
+  for (const char joint : {'.', '-'}) {
+    std::string joined;
+    for (const std::string& part : split_at(text, joint)) (joined += trimmed(part)) += joint;
+    text = joined.substr(0, joined.size() - 1);
+  }
   return text;
 }
 
@@ -50,12 +55,12 @@ std::string unquoted_value(std::string value) {
 }
 
 // Gives Boost the line as it expects it: no comment, no typography outside plain quotes.
-std::string tidy_ini_line(const std::string& raw, bool& touches_comment) {
+std::string tidy_ini_line(const std::string& raw, IniEntry& entry) {
   const std::size_t equals = raw.find_first_of("=#;");
   std::string head;
   std::string_view rest = raw;
   if (equals != std::string::npos && raw[equals] == '=') {
-    head = plain_typography(rest.substr(0, equals + 1));
+    head = std::string(trimmed(plain_typography(rest.substr(0, equals)))) + '=';
     rest = trimmed(rest.substr(equals + 1));
     const std::string plain = plain_typography(rest);
     const std::string_view value = starts_with_quote(rest) ? rest : trimmed(plain);
@@ -69,21 +74,25 @@ std::string tidy_ini_line(const std::string& raw, bool& touches_comment) {
   }
   const std::string tail = plain_typography(rest);
   const std::size_t comment = tail.find_first_of("#;");
-  touches_comment = comment != std::string::npos && comment > 0 && !is_blank(tail[comment - 1]) &&
-                    comment + 1 < tail.size() && !is_blank(tail[comment + 1]);
+  if (comment != std::string::npos && comment > 0 && !is_blank(tail[comment - 1])) {
+    entry.comment = tail.substr(comment);
+  }
+  entry.touches_comment = entry.comment.size() > 1 && !is_blank(entry.comment[1]);
+  entry.was_retyped =
+      trimmed(tail.substr(0, comment)) != trimmed(rest.substr(0, rest.find_first_of("#;")));
   return std::string(trimmed(head + tail.substr(0, comment)));
 }
 
 // One line at a time, since Boost does not count lines.
 void parse_ini_line(const std::string& raw, const std::string& origin, IniFile& file) {
   IniEntry entry{"", "", origin};
-  const std::string line = tidy_ini_line(raw, entry.touches_comment);
+  const std::string line = tidy_ini_line(raw, entry);
   if (line.empty()) return;
   if (line.front() == '[') {
     if (line.find(']') != line.size() - 1) {
       throw BadText(in_quotes(line) + " is not a section header, such as [system]");
     }
-    entry.name = without_blanks(line.substr(1, line.size() - 2));
+    entry.name = without_blanks_at_joints(line.substr(1, line.size() - 2));
     file.sections.push_back(entry);
     return;
   }

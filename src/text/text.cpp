@@ -211,6 +211,13 @@ std::string number_text(double value) {
   return {text.data(), std::to_chars(text.data(), text.data() + text.size(), value, format).ptr};
 }
 
+bool same_name(std::string_view a, std::string_view b) {
+  // Numbered names differ at their ends.
+  return a.size() == b.size() && std::equal(a.rbegin(), a.rend(), b.rbegin(), [](char x, char y) {
+           return x == y || (is_letter(x) && (x ^ y) == ('a' ^ 'A'));
+         });
+}
+
 bool name_before(std::string_view a, std::string_view b) {
   const auto order = [](std::string_view name) {
     const std::size_t stem = name.find_last_not_of("0123456789") + 1;

@@ -2,6 +2,7 @@
 
 #include "dissipa/detail/builder/chain.hpp"
 #include "dissipa/detail/core/exact_math.hpp"
+#include "dissipa/detail/forces/momentum_unit.hpp"
 #include "support/input_fixture.hpp"
 
 namespace dissipa::input_test {

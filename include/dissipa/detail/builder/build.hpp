@@ -23,7 +23,7 @@ struct Component {
   std::int64_t count;
   Region region;
   std::vector<Bead> beads;
-  std::vector<Angle> angles;  ///< among the beads of one copy
+  Topology terms;  ///< among the beads of one copy
   bool is_molecule = false;
   /// Two leaflets that fill the region, with the first beads on its faces normal to z.
   bool is_bilayer = false;

@@ -12,6 +12,9 @@ std::vector<std::string> known_keys();
 std::string spelt_key(const std::string& name);
 std::string spelt_section(const std::string& name);
 
+/// In lower case, and with - for _.
+std::string folded_name(const std::string& name);
+
 /// The same text for all spellings of a name: any case, and A-B or B-A.
 std::string name_identity(const std::string& name);
 

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <string>
 #include <vector>
 
 #include "dissipa/detail/lammps/parser.hpp"
@@ -9,20 +8,24 @@
 
 namespace dissipa {
 
-struct LammpsData {
-  // The same on all ranks.
-  DataHeader header;
-  std::vector<std::int64_t> atoms_of_type;
-  std::vector<CoefficientLine> coefficients;
-  std::vector<std::string> notices;
+/// The summary is the same on all ranks.
+struct LammpsData : DataSummary {
   bool has_velocities = false;
 
-  /// This rank's BlockPartition of the ids, which number the file's ids in order. No momenta yet.
+  /// This rank's BlockPartition of the ids, which number the file's ids in order. It has no
+  /// momenta yet, and its types are the file's.
   Start start;
   std::vector<Vector> velocities;
 };
 
 /// Collective: one rank streams the file and deals it out. Throws an InputError.
 LammpsData read_lammps_data(const DataOptions& options, const Communicator& comm);
+
+/// Gives all ranks the root's summary.
+void share_summary(DataSummary& summary, const Communicator& comm);
+
+/// The shear rate whose streaming the file's velocities hold already, for a run at this rate.
+/// Collective, and the same on any ranks.
+double streaming_rate(const LammpsData& data, double run_rate, const Communicator& comm);
 
 }  // namespace dissipa

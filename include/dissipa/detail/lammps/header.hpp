@@ -1,54 +1,46 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
-#include <set>
+#include <optional>
 #include <string>
-#include <vector>
 
 #include "dissipa/core/box.hpp"
+#include "dissipa/detail/lammps/findings.hpp"
 #include "dissipa/detail/lammps/lines.hpp"
+#include "dissipa/model/term_kinds.hpp"
 
 namespace dissipa {
 
+/// Of one kind, and in use.
 inline constexpr std::int64_t kMaxBondedTypes = 10000;
 
-struct DataOptions {
-  std::string path;
-  std::set<std::string> ignored;  ///< the words of system.ignore
-  bool has_walls = false;
-
-  /// For a part of the file that is not modelled: returns the notice that it is left out if
-  /// `word` is among the ignored, and otherwise throws BadText.
-  std::string leave_out(const std::string& word, const std::string& what) const;
-};
-
-/// What a data file counts, in the order of DataHeader's arrays.
+/// What a data file counts. The kinds of term follow the atoms, in the order of TermKinds.
 enum DataKind { kAtoms, kBonds, kAngles, kDihedrals, kImpropers };
 inline constexpr std::array<const char*, 5> kDataKindNames = {"atom", "bond", "angle", "dihedral",
                                                               "improper"};
 
+constexpr DataKind data_kind(std::size_t term_kind) { return static_cast<DataKind>(term_kind + 1); }
+constexpr bool is_modelled(DataKind kind) { return kind <= data_kind(kTermKindCount - 1); }
+
 struct DataHeader {
   std::array<std::int64_t, 5> counts{};
-  std::array<std::int64_t, 5> types{};
+  std::array<std::int64_t, 5> types{};  ///< as declared
   Vector origin{};
   Box box;
+  double tilt = 0;  ///< xz, which dissipa takes for the offset of a sheared box's images
+  /// The directions of our axes in the file, if its box is given by three vectors.
+  std::optional<std::array<Vector, 3>> axes;
+  /// The rate whose streaming the velocities hold, if the title tells it.
+  std::optional<double> shear_rate;
+
+  /// A vector of the file, along our axes.
+  Vector aligned(const Vector& vector) const;
+  /// The tilt less its whole boxes.
+  Coordinate offset() const { return box.to_fixed(0, std::remainder(tilt, box.length[0])); }
 };
 
 /// Reads up to the first section's heading, and stops on it. Throws BadText.
-DataHeader read_data_header(DataLines& lines, const DataOptions& options,
-                            std::vector<std::string>& notices);
-
-struct DataSection {
-  enum Content { entries, velocities, masses, coefficients, pair_table, labels };
-  std::string name;
-  DataKind kind;
-  Content content;
-
-  /// How many lines the header promises.
-  std::int64_t length(const DataHeader& header) const;
-};
-
-/// The section that the line is the heading of, or null.
-const DataSection* find_data_section(const DataLines& lines);
+DataHeader read_data_header(DataLines& lines, const DataOptions& options, DataFindings& findings);
 
 }  // namespace dissipa

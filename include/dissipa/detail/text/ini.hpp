@@ -13,6 +13,8 @@ struct IniEntry {
   std::string value;
   std::string origin;            ///< "paper.ini:3" or "command line"
   bool touches_comment = false;  ///< as in `run#2`, where no comment may have been meant
+  std::string comment{};         ///< from its # or ; on, if no blank parts it from the value
+  bool was_retyped = false;      ///< plain_typography() changed the value
 };
 
 inline constexpr const char* kCommandLine = "command line";

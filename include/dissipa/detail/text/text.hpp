@@ -44,6 +44,8 @@ bool looks_like_duration(std::string_view text);
 /// The shortest text that reads back as the same number.
 std::string number_text(double value);
 
+/// Ignores case.
+bool same_name(std::string_view a, std::string_view b);
 /// Ignores case, and puts 2 before 10.
 bool name_before(std::string_view a, std::string_view b);
 /// Insertions, deletions, changes and swaps of neighbours, ignoring case.

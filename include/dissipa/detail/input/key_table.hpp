@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace dissipa {
+
+enum class Sign { any, not_negative, positive };
+
+/// What a key's value may be.
+struct KeyType {
+  enum Form { number, integer, triple, choice, flag, wall_time, path, text };
+
+  Form form;
+  Sign sign = Sign::any;  ///< of a number, or of each of three
+  std::int64_t least = 0;
+  std::int64_t most = 0;  ///< of an integer
+  std::vector<std::string> options{};
+};
+
+/// One row of the table of keys.
+struct KeySpec {
+  enum Change { fixed, by_stage, on_resume, by_stage_or_on_resume };
+
+  std::string name;  ///< with * for a name that the user chooses: "species.*.mass"
+  KeyType type;
+  /// As it would be typed. Empty if the key is required, or if its default follows from others.
+  std::string fallback;
+  Change change;
+  std::string help;
+
+  bool may_change_on_resume() const { return change >= on_resume; }
+  bool may_change_by_stage() const { return change == by_stage || change == by_stage_or_on_resume; }
+};
+
+/// Every key, with those of all styles that the program has by now.
+const std::vector<KeySpec>& key_table();
+
+/// The row of a key such as "species.W.mass". Throws std::out_of_range if there is none.
+const KeySpec& spec_of(const std::string& key);
+
+}  // namespace dissipa
