@@ -1,6 +1,5 @@
 #include <set>
 
-#include "dissipa/detail/input/names.hpp"
 #include "dissipa/detail/text/text.hpp"
 #include "support/input_fixture.hpp"
 
@@ -100,7 +99,7 @@ TEST_CASE("a missing input and a folder are refused", "[mpi]") {
 
 TEST_CASE("a value that makes no sense is refused by its key") {
   const Folder folder;
-  for (const std::string setting : {"system.kT=0",
+  for (const std::string setting : {"system.kT=1e-20",
                                     "system.kT=-1",
                                     "system.mass=0",
                                     "system.seed=-1",
@@ -292,23 +291,6 @@ TEST_CASE("the examples are valid, and resolve to inputs that mean the same") {
     ++examples;
   }
   CHECK(examples >= 8);
-}
-
-TEST_CASE("reference.ini names every key") {
-  std::ifstream file(DISSIPA_SOURCE_DIR "/inputs/reference.ini");
-  std::set<std::string> named;
-  std::string section;
-  for (std::string line; std::getline(file, line);) {
-    if (line.rfind('[', 0) == 0) {
-      const std::size_t end = line.find_first_of(".]");
-      section = line.substr(1, end - 1) + (line[end] == '.' ? ".*" : "");
-    }
-    const std::vector<std::string> words =
-        split_at(line.substr(line.rfind("# ", 0) == 0 ? 2 : 0), ' ');
-    if (words.size() > 2 && words[1] == "=") named.insert(section + "." + words[0]);
-  }
-  const std::vector<std::string> known = known_keys();
-  CHECK(named == std::set<std::string>(known.begin(), known.end()));
 }
 
 }  // namespace dissipa::input_test

@@ -166,14 +166,14 @@ TEST_CASE("a fault in a data file is named with its line", "[mpi]") {
        "s.data:41: a new section begins after 4 of the 100000000000"},
       {"4 atoms", "3 atoms", "s.data:39: Atoms has more than the 3 lines"},
       {"4 atoms", "", "counts no atoms"},
-      {"2 atom types", "300 atom types", "s.data:7: the header claims"},
+      {"2 atom types", "1e10 atom types", "s.data:7: the header claims"},
       {"0 4 ylo yhi", "", "no line for ylo yhi"},
       {"0 4 ylo", "4 4 ylo", "s.data:12: the box's length along y is 0"},
       {"0 4 ylo", "0 2 ylo", "system.start: a box side of 2 is under two cutoffs"},
       {"\n2 3\n", "\n2 0\n", "s.data:18: species.2.mass: must be positive"},
       {"\n2 3\n", "\n1 3\n", "s.data:18: Masses gives type 1 twice"},
       {"# full", "# atomic", "s.data:36: atom style atomic has 5 columns"},
-      {"# full", "# sphere", "does not read atom style sphere"},
+      {"# full", "# dipole", "does not read atom style dipole"},
       {"1.75 1.5", "1,75 1,5", "s.data:39: '12 1 2 0.0 1,75 1,5 2 0 0 0' has a decimal comma"},
       {"1.75 1.5", "1.75;1.5", "not semicolons"},
       {"1.75 1.5", "nan 1.5", "s.data:39: 'nan' is not a finite number"},
@@ -212,8 +212,8 @@ TEST_CASE("what is not modelled is refused by name, unless it is ignored") {
       {"impropers", "0 dihedrals", "1 impropers"},
       {"fene-lj", "harmonic\n\n1 50 0.5", "fene\n\n1 30 1.5 1 1"},
       {"pair-coeffs", "# dpd", "# lj/cut"},
-      {"bond-coeffs", "harmonic\n\n1 50 0.5", "morse\n\n1 1 1 1"},
-      {"angle-coeffs", "harmonic\n\n1 10", "cosine/squared\n\n1 10"}};
+      {"bond-coeffs", "harmonic\n\n1 50 0.5", "nonlinear\n\n1 1 1 1"},
+      {"angle-coeffs", "harmonic\n\n1 10", "cosine/shift\n\n1 10"}};
   const Folder folder;
   const std::string text =
       std::string(kFromData) + "[pair]\na = 25\ngamma = 4.5\n[bond]\nk = 4\n[angle]\nk = 1\n";
