@@ -123,9 +123,13 @@ AtomValueLine<Vector> DataParser::velocity_line() {
 void DataParser::read_properties(DataBatch& batch) {
   const std::vector<std::string>& names = section_->columns;
   const std::size_t width = lines_.words().size();
-  const auto is_array = [](const std::string& name) { return name.find("2_") == 1; };
+  if (width <= names.size()) expect_columns(names.size() + 1, "the id first");
+  // The heading does not tell which of the user's own properties are arrays, of several columns.
+  const auto is_array = [&](const std::string& name) {
+    return width > names.size() + 1 && name.find('_') != std::string::npos;
+  };
   const auto arrays = std::count_if(names.begin(), names.end(), is_array);
-  if (arrays == 0 || width <= names.size()) expect_columns(names.size() + 1, "the id first");
+  if (arrays == 0) expect_columns(names.size() + 1, "the id first");
   const std::int64_t label = label_in(0);
   std::ptrdiff_t arrays_before = 0;
   for (std::size_t i = 0; i < names.size(); ++i) {

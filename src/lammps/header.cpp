@@ -121,17 +121,6 @@ void read_tilts(Triples triples, const DataOptions& options, DataHeader& header,
   }
 }
 
-// The title of our own export holds "shear rate 0.37. Before".
-std::optional<double> shear_rate_in_title(const std::string& title) {
-  constexpr std::string_view kMark = ", shear rate ";
-  const std::size_t mark = title.find(kMark);
-  if (title.rfind("LAMMPS data file from dissipa", 0) != 0 || mark == std::string::npos) return {};
-  const std::size_t first = mark + kMark.size();
-  const double rate = parse_number(title.substr(first, title.find(". ", first) - first));
-  if (std::abs(rate) > 1e15) throw BadText("the shear rate in the title is out of range");
-  return rate;
-}
-
 void check_header_is_whole(const DataHeader& header) {
   if (header.counts[kAtoms] == 0) {
     throw BadText(
@@ -173,7 +162,6 @@ DataHeader read_data_header(DataLines& lines, const DataOptions& options, DataFi
   }
   read_tilts(triples, options, header, findings);
   check_header_is_whole(header);
-  header.shear_rate = shear_rate_in_title(lines.title());
   if (header.origin != Vector{}) {
     findings.notice("the corner of the box is moved from " + triple_text(header.origin) +
                     " to 0 0 0");

@@ -9,10 +9,7 @@ namespace dissipa {
 bool DataLines::advance() {
   words_.clear();
   while (words_.empty() && file_.read_line(line_)) {
-    if (file_.line_number() == 1) {
-      title_ = line_;
-      continue;
-    }
+    if (file_.line_number() == 1) continue;  // the title
     if (!file_.line_is_ascii()) line_ = plain_typography(line_);
     const std::string_view line = line_;
     std::size_t comment = line.find('#');

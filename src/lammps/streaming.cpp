@@ -43,9 +43,7 @@ Slope fit_streaming(const LammpsData& data, const Communicator& comm) {
 }  // namespace
 
 double streaming_rate(const LammpsData& data, double run_rate, const Communicator& comm) {
-  if (!data.has_velocities) return 0;
-  if (data.header.shear_rate) return *data.header.shear_rate;
-  if (run_rate == 0) return 0;
+  if (!data.has_velocities || run_rate == 0) return 0;
   const Slope slope = fit_streaming(data, comm);
   // Where the noise allows both rest and the run's own rate, a tilt tells that there was shear.
   const bool may_rest = slope.agrees_with(0);

@@ -6,6 +6,7 @@ import subprocess
 import sys
 
 import pytest
+
 from test_start_files import MELT, RUN, last, trimers
 
 needs_lammps = pytest.mark.skipif(
@@ -14,6 +15,7 @@ needs_lammps = pytest.mark.skipif(
 WRITTEN = "[system]\nstart = written.data\n" + RUN
 DPD = "pair_style dpd 1 1 1\npair_coeff * * 25 4.5\n"
 DPD_KEYS = {"pair.a": 25, "pair.gamma": 4.5}
+LABELS = "labelmap atom 1 W 2 O-x\nlabelmap bond 1 b\nlabelmap angle 1 W-O-W"
 BONDED = """
 special_bonds lj 1 1 1
 read_data trimers.data extra/bond/per/atom 2 {extra}
@@ -58,7 +60,7 @@ def check_energies(make_case, script, options="pair ij", keys=None, ranks=1):
         ("angle", "", "", "", DPD_KEYS),
         ("angle", "", "change_box all triclinic", "pair ij", {}),
         ("angle", "", "change_box all triclinic xz final -1.3 remap", "pair ij", {}),
-        ("angle", "", "labelmap atom 1 W 2 O-x\nlabelmap bond 1 b", "pair ij types labels", {}),
+        ("angle", "", LABELS, "pair ij types labels", {}),
         ("angle", "", "fix more all property/atom i_flag d2_xy 2 q ghost yes", "pair ij", {}),
         (
             "molecular",
@@ -81,7 +83,7 @@ def fluid(style):
     create_box 2 box
     create_atoms 1 random 150 1 box
     create_atoms 2 random 150 2 box
-    {"set type * diameter 0.8" if "sphere" in style else "mass * 1"}
+    {"set type * diameter 0.8 density 3" if "sphere" in style else "mass * 1"}
     """
 
 
@@ -94,7 +96,7 @@ def test_atom_styles(make_case, style):
     case = check_energies(make_case, fluid(style) + warm + DPD)
     if style == "sphere":
         resolved = case.execute({"run.time": 0}, command="check", status=0).stdout
-        assert f"{math.pi / 6 * 0.8**3:.12f}"[:10] in resolved
+        assert f"{3 * math.pi / 6 * 0.8**3:.12f}"[:10] in resolved
 
 
 @needs_lammps
@@ -119,8 +121,8 @@ def test_a_turned_box_of_three_vectors(make_case):
     check_energies(make_case, script + DPD, "pair ij triclinic/general")
 
 
-@pytest.mark.parametrize("titled", [True, False])
-def test_a_sheared_export_starts_a_run_with_its_own_streaming(make_case, titled):
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_sheared_export_starts_a_run_with_its_own_streaming(make_case, ranks):
     shear = {"flow.shear-rate": 0.7}
     sheared = make_case(MELT + RUN + "trajectory-every = 0.4\ntrajectory-velocities = yes\n")
     before = sheared.run(shear)
@@ -128,9 +130,7 @@ def test_a_sheared_export_starts_a_run_with_its_own_streaming(make_case, titled)
     data = case.folder / "written.data"
     export = [sys.executable, "-m", "dissipa_tools", "export", sheared.dir, "-o", data]
     subprocess.run(export, check=True)
-    if not titled:
-        data.write_text("Another title\n" + data.read_text().split("\n", 1)[1])
-    after = case.run(shear | {"run.time": 0, "pair.exclude": "1-2"}, ranks=1 if titled else 2)
+    after = case.run(shear | {"run.time": 0, "pair.exclude": "1-2"}, ranks=ranks)
     # The export holds single precision.
     for name in ("pair_energy", "bond_energy", "angle_energy", "kinetic_temperature"):
         assert last(after, name) == pytest.approx(last(before, name), rel=1e-5)

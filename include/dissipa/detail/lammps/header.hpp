@@ -31,8 +31,6 @@ struct DataHeader {
   double tilt = 0;  ///< xz, which dissipa takes for the offset of a sheared box's images
   /// The directions of our axes in the file, if its box is given by three vectors.
   std::optional<std::array<Vector, 3>> axes;
-  /// The rate whose streaming the velocities hold, if the title tells it.
-  std::optional<double> shear_rate;
 
   /// A vector of the file, along our axes.
   Vector aligned(const Vector& vector) const;

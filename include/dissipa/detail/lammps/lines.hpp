@@ -21,14 +21,12 @@ class DataLines {
   std::string phrase(std::size_t first = 0) const;
   std::string_view text() const { return text_; }
   std::string_view comment() const { return comment_; }
-  const std::string& title() const { return title_; }
   /// The comment's first word in lower case, where LAMMPS names a style.
   std::string style() const;
   const TextFile& file() const { return file_; }
 
  private:
   TextFile file_;
-  std::string title_;
   std::string line_;
   std::string_view text_;
   std::string_view comment_;
