@@ -53,7 +53,8 @@ std::vector<Style> outside_styles() {
 TEST_CASE("reference.ini names every key, with its default") {
   const std::map<std::string, Shown> shown = reference_keys();
   std::set<std::string> outside;
-  for (const StyleParameter& parameter : outside_styles()[0].parameters) {
+  const Style added = outside_styles()[0];
+  for (const StyleParameter& parameter : added.parameters) {
     outside.insert({"bond." + parameter.key, "bond.*." + parameter.key});
   }
   std::size_t rows = 0;
