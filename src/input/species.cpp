@@ -40,7 +40,9 @@ std::string evidence_of_slip(const Keys& keys, const std::string& name,
       return "the chains' species " + known + " has a section.";
     }
     const Value* count = keys.find(section + ".count");
-    if (count != nullptr ? count->is("0") : keys.find(section + ".density") == nullptr) {
+    // Beside chains of several species, none with a section, a bare section is the solvent.
+    const bool is_bare = keys.find(section + ".density") == nullptr && in_chains.size() == 1;
+    if (count != nullptr ? count->is("0") : is_bare) {
       return "[" + section + "] is in no chain; did you mean " + known + "?";
     }
   }

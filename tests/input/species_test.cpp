@@ -39,7 +39,8 @@ TEST_CASE("a chain's species that looks like a slip gets a notice") {
     check_holds(notices, message);
   }
   for (const std::string sections :
-       {"", "[pair.A-B]\na = 40\n", "[species.W]\ncount = 9\n", "[species.A]\n[species.B]\n"}) {
+       {"", "[pair.A-B]\na = 40\n", "[species.W]\ncount = 9\n", "[species.A]\n[species.B]\n",
+        "[species.W]\n[system]\ndensity = 3\n"}) {
     CHECK(all_notices(folder.read(melt("A3 B3", sections))).empty());
   }
 }
