@@ -112,11 +112,12 @@ bool TextFile::refill() {
     const std::size_t kept = raw_.size();
     raw_.resize(kept + kPiece);
     const int got = gzread(file_.get(), &raw_[kept], kPiece);
+    // Some versions of zlib tell of a truncation only with the last bytes that they return.
+    int status = Z_OK;
+    gzerror(file_.get(), &status);
+    if (status == Z_ERRNO) fail(std::string("cannot read the file: ") + std::strerror(errno));
+    if (status != Z_OK) fail("the gzip data is damaged or truncated");
     if (got <= 0) {
-      int status = Z_OK;
-      gzerror(file_.get(), &status);
-      if (status == Z_ERRNO) fail(std::string("cannot read the file: ") + std::strerror(errno));
-      if (status != Z_OK) fail("the gzip data is damaged or truncated");
       if (kept > 0) fail("the file ends inside a character: it is truncated, or not text");
       raw_.clear();
       return false;
