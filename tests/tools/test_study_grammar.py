@@ -13,7 +13,7 @@ import pytest
 import dissipa_tools as dt
 from dissipa_tools.model import parse_resolved_input
 from dissipa_tools.study.definition import load_study
-from dissipa_tools.study.ini import name_identity, read_ini
+from dissipa_tools.study.ini import BLANKS, name_identity, read_ini
 from dissipa_tools.study.local import check_points
 
 ROOT = Path(__file__).parents[2]
@@ -208,7 +208,7 @@ def random_input(rng):
     """An input in which output.dir, whose value may be any text, is spelt at random."""
 
     def blank():
-        return rng.choice(["", "", " ", "\t", "\u00a0", "\u200b"])
+        return rng.choice(["", "", " ", "\t", "\u00a0", "\f", "\u200b"])
 
     def text(pieces):
         return "".join(rng.choices(pieces, k=rng.randint(1, 4)))
@@ -242,8 +242,10 @@ def output_dir(path):
     for entry, _ in entries:
         if entry.section.lower() not in ("", "pair", "run", "output"):
             raise entry.error("unknown section")
+        if "?" in entry.key:  # what Windows-1252 makes of a blank that it lacks
+            raise entry.error("unknown key")
     first, *again = (entry for entry, _ in entries if entry.key.lower() == "dir")
-    if not first.value().strip():
+    if not first.value().strip(BLANKS):
         raise first.error("has no value")
     if again:
         raise again[0].error("is given twice")

@@ -11,7 +11,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from ..common import InputError
-from .ini import Entry, in_quotes, name_identity, read_ini
+from .ini import BLANKS, Entry, in_quotes, name_identity, read_ini
 from .values import MOST_RUNS, Assignment, from_file, from_option, native
 
 Sweep = dict[str, list[str]]
@@ -163,7 +163,7 @@ def _from_header(path: Path, entries: list[Entry]) -> Study:
     for entry in keyed:
         if entry.key.lower() not in ("input", "dir"):
             raise entry.error(f"[study] has no key {in_quotes(entry.key)}, only 'input' and 'dir'")
-        if not entry.value().strip():
+        if not entry.value().strip(BLANKS):
             raise entry.error(f"{entry.key} has no value")
     header = _section(
         Assignment(entry.key, [native(entry.path())], entry.origin) for entry in keyed
