@@ -29,7 +29,15 @@ BOUNDARIES = {
 }
 REFUSED = [("gjf", "shear")]
 FEATURES = {
-    "fene": {"bond.style": "fene", "bond.r-max": 2},
+    "fene": {"bond.style": "fene", "bond.r-max": 1.5},
+    "morse-bonds": {"bond.style": "morse", "bond.k": "unset", "bond.depth": 10, "bond.alpha": 1},
+    "morse-pairs": {
+        "pair.morse-depth": 1,
+        "pair.morse-alpha": 2,
+        "pair.morse-r0": 0.7,
+        "pair.morse-cutoff": 1.5,
+    },
+    "squared-cosine-angles": {"angle.style": "cosine/squared"},
     "harmonic-angles": {"angle.style": "harmonic", "angle.theta0": 120},
     "exclusions": {"pair.exclude": "1-3"},
     "unlike-pairs": {"pair.A-B.a": 40, "pair.A-B.gamma": 9, "pair.A-B.cutoff": 1.2},
