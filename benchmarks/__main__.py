@@ -22,7 +22,7 @@ def parse_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="python -m benchmarks",
         description=__doc__,
-        epilog="cases:\n" + "\n".join(f"  {k:12}{case.__doc__}" for k, case in CASES.items()),
+        epilog="cases:\n" + "\n".join(f"  {k:14}{case.__doc__}" for k, case in CASES.items()),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     add = parser.add_argument
@@ -48,7 +48,7 @@ def parse_options() -> argparse.Namespace:
 
 def main() -> None:
     options = parse_options()
-    row = "| {} | {} | {} |" if options.markdown else "{:74} {:26} {}"
+    row = "| {} | {} | {} |" if options.markdown else "{:78} {:26} {}"
     print(row.format("Case", "Median", "Range"))
     if options.markdown:
         print("|---|---|---|")

@@ -8,11 +8,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
-from .programs import Dissipa, Lammps, Outcome, Start
+from .lammps import Lammps, fastest
+from .programs import Dissipa, Outcome, Start
 from .systems import System
 
 T = TypeVar("T")
 FEWEST_STEPS = 25  # the first step also pays for touching new memory
+
+
+def rounded(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
 
 
 @dataclass(frozen=True)
@@ -23,8 +28,8 @@ class Figure:
     unit: str = ""
 
     def cells(self) -> tuple[str, str, str]:
-        median = f"{statistics.median(self.values):.3g} {self.unit}".strip()
-        spread = f"{min(self.values):.3g} to {max(self.values):.3g}"
+        median = f"{rounded(statistics.median(self.values))} {self.unit}".strip()
+        spread = f"{rounded(min(self.values))} to {rounded(max(self.values))}"
         return self.name, median, spread if len(self.values) > 1 else "once"
 
 
@@ -48,19 +53,22 @@ class Bench:
         self.options = options
         self.scratch = scratch
         self.dissipa = Dissipa(options.dissipa)
+        self.baseline = Dissipa(options.baseline) if options.baseline else None
         self.repeats: int = options.repeats
         self.heavy_repeats: int = min(options.repeats, 2)
-        self._starts: dict[System, Start] = {}
+        self._starts: dict[tuple[System, Path], Start] = {}
         self._lammps: dict[System, Callable[[], float]] = {}
 
     def size(self, particles: int) -> int:
         """A whole number of chains, and no fewer particles than the paper has."""
         return max(500, int(particles * self.options.scale) // 20 * 20)
 
-    def start(self, system: System) -> Start:
-        if system not in self._starts:
-            self._starts[system] = Start(system, self.dissipa, self.scratch)
-        return self._starts[system]
+    def start(self, system: System, dissipa: Dissipa | None = None) -> Start:
+        """The baseline makes its own, since an old program may not read a new checkpoint."""
+        maker = dissipa if dissipa and dissipa is self.baseline else self.dissipa
+        if (system, maker.program) not in self._starts:
+            self._starts[system, maker.program] = Start(system, maker, self.scratch)
+        return self._starts[system, maker.program]
 
     def steps(self, system: System, speed: float) -> int:
         return max(FEWEST_STEPS, round(self.options.seconds * speed / system.particles))
@@ -72,7 +80,7 @@ class Bench:
         dissipa: Dissipa | None = None,
     ) -> Callable[[], Outcome]:
         """A run of about --seconds, judged by the speed of the run before it."""
-        start = self.start(system)
+        start = self.start(system, dissipa)
         settings = {"run.dt": system.dt, **(keys or {})}
         speed = start.outcome.speed()
 
@@ -97,17 +105,16 @@ class Bench:
         return lambda: trial().speed()
 
     def lammps_speed(self, system: System) -> Callable[[], float]:
-        """Of the LAMMPS that is the fastest on this system, each tried twice."""
+        """Of the LAMMPS that is the fastest on this system, with its best settings."""
         if system not in self._lammps:
             start = self.start(system)
             variants = [v for path in self.options.lammps for v in Lammps(path).variants()]
             variants = [v for v in variants if not (v.uses_intel and self.options.plain_lammps)]
-            speeds = dict.fromkeys(variants, 0.0)
-            for variant in variants * 2:
-                speed = variant.speed(start, self.steps(system, 1e6))
-                speeds[variant] = max(speeds[variant], speed)
-            best = max(variants, key=speeds.__getitem__)
-            tried = ", ".join(f"{v}: {speed / 1e6:.2f} M/s" for v, speed in speeds.items())
-            print(f"LAMMPS on {system.particles} particles; {tried}", file=sys.stderr)
-            self._lammps[system] = lambda: best.speed(start, self.steps(system, speeds[best]))
+            print(f"LAMMPS on {system.particles:,} particles, dt = {system.dt}:", file=sys.stderr)
+            steps = self.steps(system, 1e6)
+            best, speed = fastest(variants, system.dt, lambda peer: peer.speed(start, steps))
+            timed_steps = self.steps(system, speed)
+            if system.bonds():  # one that joins the wrong image shows for a single step
+                best.speed(start, timed_steps, every=1)
+            self._lammps[system] = lambda: best.speed(start, timed_steps)
         return self._lammps[system]

@@ -1,22 +1,35 @@
 """One function for each case. Its docstring is its help."""
 
 import os
+import re
 import shlex
 import shutil
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from . import equal_bias
 from .bench import Bench, Figure, in_turn, ratios
-from .programs import Dissipa, dissipa_tools, execute
-from .systems import PAIR, SPRING, System, write_chain_data
+from .equal_bias import EqualBias, Stepping
+from .programs import BenchmarkError, Dissipa, dissipa_tools, execute
+from .systems import (
+    BILAYER_PARTICLES,
+    DIBLOCKS,
+    PAIR,
+    SPRING,
+    STIFF_CHAINS,
+    System,
+    bilayer_of,
+    write_chain_data,
+)
 
 Figures = Iterator[Figure]
 PAPER = System(500, density=4, dt=0.05)
-SCHEMES = ["dpd-vv", "dpd-de", "groot-warren", "shardlow", "pnhl", "aboba", "gjf"]
+HEADLINE_SCHEMES = ("dpd-de", "baoab")
+COUNTED_STEPS = (2, 22)
 
 
 class Skipped(Exception):
@@ -32,58 +45,86 @@ def speeds(name: str, values: list[float]) -> Figure:
 
 
 def beside_lammps(
-    bench: Bench, name: str, system: System, keys: Mapping[str, object], factor: float = 1
+    bench: Bench, name: str, system: System, steppings: Sequence[Stepping], vectors: str = "auto"
 ) -> Figures:
+    """The ratios are of simulated time, with LAMMPS at the system's own step."""
     if not bench.options.lammps:
         raise Skipped("it needs --lammps")
-    ours, theirs = in_turn(bench.repeats, bench.speed(system, keys), bench.lammps_speed(system))
+    trials = [bench.speed(system, {**s.settings(), "run.vectors": vectors}) for s in steppings]
+    theirs, *found = in_turn(bench.repeats, bench.lammps_speed(system), *trials)
     name = f"{name}, N = {system.particles:,}"
-    yield Figure(f"{name}: over LAMMPS", ratios(ours, theirs, factor), "x")
-    yield speeds(f"{name}: dissipa", ours)
-    yield speeds(f"{name}: LAMMPS", theirs)
+    for stepping, ours in zip(steppings, found, strict=True):
+        gain = ratios(ours, theirs, stepping.dt / system.dt)
+        yield Figure(f"{name}: {stepping}, over LAMMPS", gain, "x")
+        yield speeds(f"{name}: {stepping}", ours)
+    yield speeds(f"{name}: LAMMPS at dt = {system.dt}", theirs)
+
+
+def fluids(bench: Bench, name: str, vectors: str) -> Figures:
+    for system in (PAPER, standard(bench)):
+        steppings = [Stepping(scheme, system.dt) for scheme in HEADLINE_SCHEMES]
+        yield from beside_lammps(bench, name, system, steppings, vectors)
 
 
 def fluid(bench: Bench) -> Figures:
-    """DPD-DE beside LAMMPS's pair dpd, on the paper's system and at N = 32,000"""
-    for system in (PAPER, standard(bench)):
-        yield from beside_lammps(bench, "DPD-DE", system, {})
+    """dpd-de and baoab beside LAMMPS's pair dpd, on the paper's system and at N = 32,000"""
+    return fluids(bench, "Fluid", "auto")
 
 
 def avx2(bench: Bench) -> Figures:
     """the same, with dissipa held to AVX2"""
     if "avx2" not in execute([bench.dissipa.program, "--version"]).output:
         raise Skipped("this build or CPU has no AVX2")
-    for system in (PAPER, standard(bench)):
-        yield from beside_lammps(bench, "DPD-DE with AVX2", system, {"run.vectors": "avx2"})
+    return fluids(bench, "Fluid with AVX2", "avx2")
 
 
 def melt(bench: Bench) -> Figures:
-    """the same, for a melt of A5 B5 chains"""
-    yield from beside_lammps(bench, "Melt", replace(standard(bench), is_melt=True), {})
+    """dpd-de beside LAMMPS, for a melt of A5 B5 chains"""
+    system = replace(standard(bench), material=DIBLOCKS)
+    return beside_lammps(bench, "Melt", system, [Stepping("dpd-de", system.dt)])
+
+
+def at_equal_bias(bench: Bench, name: str, system: System, steps: EqualBias) -> Figures:
+    return beside_lammps(bench, name, replace(system, dt=steps.lammps_dt), steps.ours)
 
 
 def bias(bench: Bench) -> Figures:
-    """simulated time per second, at the bias in energy that LAMMPS has with dt = 0.04"""
-    system, dt = replace(standard(bench), density=4), 0.105
-    keys = {"run.integrator": "aboba", "run.dt": dt}
-    name = f"Simulated time, aboba at dt = {dt} against {system.dt}"
-    yield from beside_lammps(bench, name, system, keys, dt / system.dt)
+    """simulated time per second beside LAMMPS, at equal bias, for the paper's fluid"""
+    system = replace(standard(bench), density=PAPER.density)
+    return at_equal_bias(bench, "The paper's fluid", system, equal_bias.PAPER_FLUID)
+
+
+def stiff(bench: Bench) -> Figures:
+    """the same for a melt with stiff bonds"""
+    system = replace(standard(bench), material=STIFF_CHAINS)
+    return at_equal_bias(bench, "Stiff melt", system, equal_bias.STIFF_MELT)
+
+
+def bilayer(bench: Bench) -> Figures:
+    """the same for a lipid bilayer in water"""
+    system = bilayer_of(bench.size(BILAYER_PARTICLES))
+    return at_equal_bias(bench, "Bilayer", system, equal_bias.BILAYER)
+
+
+def cost_and_memory(bench: Bench, particles: int, repeats: int) -> Figures:
+    small, large = standard(bench), System(bench.size(particles))
+    results = in_turn(repeats, bench.trial(small), bench.trial(large))
+    # The one sample of a run would count for much in a few steps.
+    found = [[run.speed(("output", "checkpoints", "measure")) for run in r] for r in results]
+    name = f"N = {large.particles:,}"
+    yield Figure(f"{name}: cost over that at {small.particles:,}", ratios(found[0], found[1]), "x")
+    memory = [run.process.peak_bytes / large.particles for run in results[1]]
+    yield Figure(f"{name}: peak memory of the process a particle", memory, "B")
 
 
 def size(bench: Bench) -> Figures:
-    """the cost of a particle-step, and memory, at N = 10^6 and 10^7"""
-    small = standard(bench)
-    base = bench.trial(PAPER)().process.peak_bytes
-    for particles, repeats in ((10**6, bench.repeats), (10**7, bench.heavy_repeats)):
-        large = System(bench.size(particles))
-        results = in_turn(repeats, bench.trial(small), bench.trial(large))
-        # The one sample of a run would count for much in a few steps.
-        found = [[run.speed(("output", "checkpoints", "measure")) for run in r] for r in results]
-        name = f"N = {large.particles:,}"
-        cost = ratios(found[0], found[1])
-        yield Figure(f"{name}: cost over that at {small.particles:,}", cost, "x")
-        memory = [(run.process.peak_bytes - base) / large.particles for run in results[1]]
-        yield Figure(f"{name}: peak memory a particle", memory, "B")
+    """the cost of a particle-step, and memory, at N = 10^6"""
+    return cost_and_memory(bench, 10**6, bench.repeats)
+
+
+def huge(bench: Bench) -> Figures:
+    """the same at N = 10^7"""
+    return cost_and_memory(bench, 10**7, bench.heavy_repeats)
 
 
 def two_cores(bench: Bench, name: str, together: Dissipa, alone: Dissipa) -> Figures:
@@ -163,21 +204,51 @@ def flow(bench: Bench) -> Figures:
 
 def baseline(bench: Bench) -> Figures:
     """the plain fluid, against another dissipa program"""
-    if not bench.options.baseline:
+    if not bench.baseline:
         raise Skipped("it needs --baseline")
     for system in (PAPER, standard(bench)):
-        other = bench.speed(system, dissipa=Dissipa(bench.options.baseline))
+        other = bench.speed(system, dissipa=bench.baseline)
         now, before = in_turn(bench.repeats, bench.speed(system), other)
         yield Figure(f"N = {system.particles:,}: speed over the baseline", ratios(now, before), "x")
 
 
+def instructions_a_step(bench: Bench, dissipa: Dissipa, system: System, scheme: str) -> float:
+    """The difference of two runs leaves out their start and their end."""
+    text, counts = bench.start(system, dissipa).input(), []
+    callgrind = ["valgrind", "--tool=callgrind", f"--callgrind-out-file={bench.scratch}/callgrind"]
+    for steps in COUNTED_STEPS:
+        keys = {**Stepping(scheme, system.dt).settings(), "run.time": steps * system.dt}
+        output = replace(dissipa, launcher=callgrind).run(bench.scratch, text, keys).process.output
+        if not (found := re.findall(r"Collected : (\d+)", output)):
+            raise BenchmarkError(f"callgrind printed no count:\n{output[-2000:]}")
+        counts.append(int(found[-1]))
+    return (counts[1] - counts[0]) / (COUNTED_STEPS[1] - COUNTED_STEPS[0])
+
+
+def instructions(bench: Bench) -> Figures:
+    """the instructions of a particle-step, counted by callgrind, which has no AVX-512"""
+    if not shutil.which("valgrind"):
+        raise Skipped("it needs valgrind")
+    system = standard(bench)
+    for label, dissipa in (("", bench.dissipa), (" of the baseline", bench.baseline)):
+        if dissipa is None:
+            continue
+        known = dissipa.schemes(bench.scratch)
+        for scheme in (name for name in HEADLINE_SCHEMES if name in known):
+            count = instructions_a_step(bench, dissipa, system, scheme) / system.particles
+            name = f"N = {system.particles:,}: instructions a particle-step, {scheme}{label}"
+            yield Figure(name, [count])
+
+
 def schemes(bench: Bench) -> Figures:
     """the cost of a step of each integrator, over DPD-VV's"""
-    trials = [bench.speed(standard(bench), {"run.integrator": name}) for name in SCHEMES]
-    found = in_turn(bench.repeats, *trials)
-    yield speeds(SCHEMES[0], found[0])
-    for name, values in zip(SCHEMES[1:], found[1:], strict=True):
-        yield Figure(f"{name}: cost over {SCHEMES[0]}", ratios(found[0], values), "x")
+    names = bench.dissipa.schemes(bench.scratch)
+    trials = [bench.speed(standard(bench), {"run.integrator": name}) for name in names]
+    found = dict(zip(names, in_turn(bench.repeats, *trials), strict=True))
+    verlet = found.pop("dpd-vv")
+    yield speeds("dpd-vv", verlet)
+    for name, values in found.items():
+        yield Figure(f"{name}: cost over dpd-vv", ratios(verlet, values), "x")
 
 
 def phases(bench: Bench) -> Figures:
@@ -221,7 +292,8 @@ def diffusion(bench: Bench) -> Figures:
 CASES: dict[str, Callable[[Bench], Figures]] = {
     case.__name__: case
     for case in (
-        *(fluid, avx2, melt, bias, schemes, phases, flow, baseline, sampling),
-        *(ranks, threads, checkpoint, size, reading, diffusion),
+        *(fluid, avx2, melt, bias, stiff, bilayer),
+        *(schemes, phases, instructions, flow, baseline, sampling),
+        *(ranks, threads, checkpoint, size, huge, reading, diffusion),
     )
 }

@@ -1,4 +1,4 @@
-"""Starts dissipa and LAMMPS, and reads what they report.
+"""Starts programs, and reads what dissipa reports.
 
 Nothing large is imported or held here: a child's peak memory starts from its parent's.
 """
@@ -16,7 +16,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from .systems import LONGEST_BOND, System
+from .systems import System
 
 ROOT = Path(__file__).resolve().parents[1]
 ENVIRONMENT = {
@@ -26,6 +26,7 @@ ENVIRONMENT = {
     "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
 }
 NEVER = 1e9
+BAD_INPUT = 2
 
 
 class BenchmarkError(Exception):
@@ -39,7 +40,11 @@ class Process:
     peak_bytes: int
 
 
-def execute(command: Sequence[object], environment: Mapping[str, str] | None = None) -> Process:
+def execute(
+    command: Sequence[object],
+    environment: Mapping[str, str] | None = None,
+    expected_status: int = 0,
+) -> Process:
     words = [str(word) for word in command]
     start = time.perf_counter()
     with subprocess.Popen(
@@ -54,7 +59,7 @@ def execute(command: Sequence[object], environment: Mapping[str, str] | None = N
         output = child.stdout.read()
         _, status, usage = os.wait4(child.pid, 0)
         child.returncode = os.waitstatus_to_exitcode(status)
-    if child.returncode != 0:
+    if child.returncode != expected_status:
         raise BenchmarkError(f"{shlex.join(words)} failed:\n{output[-2000:]}")
     return Process(output, time.perf_counter() - start, usage.ru_maxrss * 1024)
 
@@ -97,6 +102,16 @@ class Dissipa:
         with tempfile.TemporaryDirectory(dir=scratch) as folder:
             return self.run_in(Path(folder), text, keys)
 
+    def schemes(self, scratch: Path) -> list[str]:
+        """Its integrators, which it lists when it is asked for another."""
+        path = scratch / "schemes.ini"
+        path.write_text(System(500).new_input() + "[run]\nintegrator = ?\ndt = 0.01\ntime = 1\n")
+        output = execute([self.program, "check", path], self.environment, BAD_INPUT).output
+        found = re.search(r"is not one of ((?:[\w-]+, )*[\w-]+ or [\w-]+)", output)
+        if not found:
+            raise BenchmarkError(f"{self.program} did not list its integrators:\n{output}")
+        return re.split(r", | or ", found[1])
+
 
 class Start:
     """An equilibrated state, from which both programs go on."""
@@ -104,7 +119,11 @@ class Start:
     def __init__(self, system: System, dissipa: Dissipa, scratch: Path) -> None:
         self.system = system
         self.folder = Path(tempfile.mkdtemp(dir=scratch))
-        keys = {"run.dt": 0.05, "run.equilibrate": system.settling_time(), "run.time": 0}
+        keys = {
+            "run.dt": system.material.settling_dt,
+            "run.equilibrate": system.settling_time(),
+            "run.time": 0,
+        }
         self.outcome = dissipa.run_in(self.folder, system.new_input(), keys)
 
     def input(self) -> str:
@@ -115,46 +134,3 @@ class Start:
         if not path.exists():
             dissipa_tools("export", self.folder / "out", "--format", "data", "--output", path)
         return path
-
-
-@dataclass(frozen=True)
-class Lammps:
-    program: Path
-    uses_intel: bool = False
-
-    def __str__(self) -> str:
-        return f"{self.program}{' -sf intel' if self.uses_intel else ''}"
-
-    def variants(self) -> list["Lammps"]:
-        has_intel = "dpd/intel" in execute([self.program, "-h"]).output
-        return [self, Lammps(self.program, uses_intel=True)] if has_intel else [self]
-
-    def speed(self, start: Start, steps: int) -> float:
-        """Particle-steps a second, in its loop alone."""
-        data = start.data_file()
-        with data.open() as file:
-            styles = re.findall(r"^#   (.*)", file.read(2000), re.M)
-        script = [
-            *styles,
-            f'read_data "{data}"',
-            f"comm_modify cutoff {LONGEST_BOND if start.system.is_melt else 0}",
-            # Particles move too far in a step for a skin to pay.
-            "neighbor 0.0 bin",
-            "neigh_modify every 1 delay 0 check no",
-            "atom_modify sort 20 1.0",
-            "fix 1 all nve",
-            f"timestep {start.system.dt}",
-            "thermo_style custom step pe",
-            f"run {steps} post no\n",
-        ]
-        (start.folder / "in.lammps").write_text("\n".join(script))
-        intel = ["-pk", "intel", "0", "mode", "mixed", "-sf", "intel"] if self.uses_intel else []
-        command = [self.program, "-log", "none", *intel, "-in", start.folder / "in.lammps"]
-        output = execute(command).output
-        found = re.search(r"PotEng\s+0\s+(\S+).*Loop time of (\S+)", output, re.S)
-        if not found:
-            raise BenchmarkError(f"{self} printed no energy or loop time:\n{output[-2000:]}")
-        ours = start.outcome.summary["observables"]["potential_energy"]["last"]
-        if abs(float(found[1]) / ours - 1) > 1e-4:
-            raise BenchmarkError(f"{self} has another system: E = {found[1]}, and we have {ours}")
-        return start.system.particles * steps / float(found[2])

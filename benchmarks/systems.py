@@ -6,9 +6,60 @@ from pathlib import Path
 
 PAIR = "[pair]\na = 25\ngamma = 4.5\n"
 CHAIN_BEADS = 10
-# Stiff enough for a thin ghost shell in LAMMPS, whose cost grows with the longest bond.
 SPRING = "[pair.{}]\na = 30\n[bond]\nstyle = harmonic\nk = 50\nr0 = 0.7\n"
-LONGEST_BOND = 1.6
+RAREST_BOND_ENERGY = 20
+"""In kT. A bond has more with a chance of about 1e-9."""
+
+
+def longest_bond(k: float, r0: float) -> float:
+    return round(r0 + math.sqrt(2 * RAREST_BOND_ENERGY / k), 2)
+
+
+@dataclass(frozen=True)
+class Material:
+    """What fills the box."""
+
+    contents: str
+    """The input after the box, with {particles} and {molecules} to be filled in."""
+    forces: str = ""
+    """Besides the default for pairs."""
+    beads: int = 1
+    """Of a molecule."""
+    molecules_a_particle: float = 0
+    longest_bond: float = 0
+    settling_dt: float = 0.05
+    settling_time: float = 10
+
+
+FLUID = Material("particles = {particles}\n")
+DIBLOCKS = Material(
+    "[molecule.diblock]\ncount = {molecules}\nchain = A5 B5\n",
+    SPRING.format("A-B"),
+    beads=CHAIN_BEADS,
+    molecules_a_particle=1 / CHAIN_BEADS,
+    longest_bond=longest_bond(k=50, r0=0.7),
+)
+STIFF_CHAINS = Material(
+    "[molecule.chain]\ncount = {molecules}\nchain = A10\n",
+    "[bond]\nk = 400\nr0 = 0.7\n",
+    beads=CHAIN_BEADS,
+    molecules_a_particle=1 / CHAIN_BEADS,
+    longest_bond=longest_bond(k=400, r0=0.7),
+    settling_dt=0.02,
+)
+BILAYER_PARTICLES, BILAYER_HEIGHT = 4200, 14
+LIPIDS_IN_WATER = Material(
+    "particles = {particles}\n"
+    "[molecule.lipid]\ncount = {molecules}\nchain = H3 (T4) T4\nlayout = bilayer\nregion = z 4 10\n"
+    "[species.W]\ncount = rest\nregion = outside z 4 10\n",
+    "[pair.H-T]\na = 50\n[pair.T-W]\na = 75\n"
+    "[bond]\nk = 128\nr0 = 0.5\n[angle.T-T-T]\nk = 20\ntheta0 = 180\n",
+    beads=11,
+    molecules_a_particle=136 / BILAYER_PARTICLES,
+    longest_bond=longest_bond(k=128, r0=0.5),
+    settling_dt=0.02,
+    settling_time=40,
+)
 
 
 @dataclass(frozen=True)
@@ -16,27 +67,37 @@ class System:
     particles: int
     density: float = 3
     dt: float = 0.04
-    is_melt: bool = False
+    material: Material = FLUID
     height: float = 1
     """Of the box, over its width."""
     flow: str = ""
     """More sections of the input."""
 
+    def molecules(self) -> int:
+        return round(self.particles * self.material.molecules_a_particle)
+
+    def bonds(self) -> int:
+        return self.molecules() * (self.material.beads - 1)
+
     def new_input(self) -> str:
         side = (self.particles / self.density / self.height) ** (1 / 3)
-        text = f"[system]\nbox = {side} {side} {side * self.height}\n"
-        if self.is_melt:
-            text += f"[molecule.diblock]\ncount = {self.particles // CHAIN_BEADS}\nchain = A5 B5\n"
-        else:
-            text += f"particles = {self.particles}\n"
-        return text + self.forces()
+        # Rounded, since a side of 4.999999999999999 would hold one cell fewer than 5 does.
+        box = f"[system]\nbox = {side:.12g} {side:.12g} {side * self.height:.12g}\n"
+        counts = {"particles": self.particles, "molecules": self.molecules()}
+        return box + self.material.contents.format(**counts) + self.forces()
 
     def forces(self) -> str:
-        return PAIR + (SPRING.format("A-B") if self.is_melt else "") + self.flow
+        return PAIR + self.material.forces + self.flow
 
     def settling_time(self) -> float:
-        """The heat of a random start is gone after two time units; chains need longer."""
-        return 10 if self.particles <= 50_000 else 2
+        """The heat of a random start is gone after two time units; molecules need longer."""
+        return self.material.settling_time if self.particles <= 50_000 else 2
+
+
+def bilayer_of(particles: int) -> System:
+    """The number of particles sets its area."""
+    side = math.sqrt(particles / 3 / BILAYER_HEIGHT)
+    return System(particles, material=LIPIDS_IN_WATER, height=BILAYER_HEIGHT / side)
 
 
 def write_chain_data(path: Path, beads: int) -> None:
