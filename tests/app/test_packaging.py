@@ -52,16 +52,71 @@ def test_the_installed_program_passes_the_machine_check(prefix, tmp_path):
     assert (prefix / "share/dissipa/cluster/run.sbatch").is_file()
 
 
-@pytest.fixture(scope="module")
-def hertz(prefix):
-    build, source = prefix.parent / "hertz", prefix / "share/dissipa/examples/pair_force"
+def build_project(source, prefix):
+    build = prefix.parent / f"build-{source.name}"
     options = [f"-DCMAKE_PREFIX_PATH={prefix}", "-DCMAKE_BUILD_TYPE=Release"]
     call("cmake", "-S", source, "-B", build, *options)
     call("cmake", "--build", build)
-    return build / "dissipa-hertz"
+    return build
 
 
-def test_a_pair_force_is_added_from_outside(hertz, prefix, tmp_path):
+def build_example(name, prefix):
+    return build_project(prefix / "share/dissipa/examples" / name, prefix)
+
+
+def test_a_program_steps_a_simulation(prefix):
+    program = build_example("simulation", prefix) / "dissipa-dumbbells"
+    output = call(program)
+    assert call(*LAUNCHER, "-n", "3", program) == output
+    time, temperature, bond_energy = np.loadtxt(output.splitlines()).T
+    assert time[-1] == 70
+    # Equipartition. Samples are independent, with 4,500 and 2,250 quadratic terms in each.
+    assert temperature.mean() == pytest.approx(1, abs=4.5 * np.sqrt(2 / 4500 / 20))
+    assert bond_energy.mean() == pytest.approx(0.75, rel=4.5 * np.sqrt(2 / 2250 / 20))
+
+
+def test_a_bond_law_is_added_from_outside(prefix, tmp_path):
+    quartic = build_example("bond_law", prefix) / "dissipa-quartic"
+    melt = prefix / "share/dissipa/inputs/stiff-melt.ini"
+    keys = ["--bond.style=quartic", "--bond.k=20", "--bond.k4=300", "--run.equilibrate=0"]
+    keys += ["--run.dt=0.02", "--output.trajectory-every=1", "--output.observables-every=1"]
+    one = summary_of(quartic, melt, tmp_path / "one", *keys, "--run.time=2")
+    summary_of(quartic, melt, tmp_path / "two", *keys, "--run.time=1")
+    launcher = [*LAUNCHER, "-n", "3"]
+    two = summary_of(quartic, melt, tmp_path / "two", *keys, "--run.time=2", launcher=launcher)
+    assert one["state_hash"] == two["state_hash"]
+
+    with h5py.File(tmp_path / "one/trajectory.h5md") as file:
+        position = file["particles/trajectory/position/value"][-1].astype(float)
+        first, second = file["connectivity/bonds"][:].T
+    apart = position[first] - position[second]
+    stretch = np.linalg.norm(apart - 5 * np.rint(apart / 5), axis=1) - 0.7
+    energy = np.sum(10 * stretch**2 + 75 * stretch**4) / len(position)
+    assert one["observables"]["bond_energy"]["last"] == pytest.approx(energy, rel=1e-5)
+
+    restart = [f"--system.start={tmp_path}/one/checkpoint.h5", "--run.dt=0.02", "--run.time=0"]
+    (tmp_path / "empty.ini").write_text("[system]\n")
+    assert "quartic" in call(
+        prefix / "bin/dissipa", "check", tmp_path / "empty.ini", *restart, status=2
+    )
+
+
+def test_a_program_of_release_1_0_builds_and_runs(prefix):
+    installed = prefix / "include/dissipa"
+    table = (ROOT / "cmake/released_headers.txt").read_text().splitlines()
+    released = [row.split()[0] for row in table if ".hpp " in row]
+    assert len(released) == 119
+    assert [name for name in released if not (installed / name).is_file()] == []
+    source = prefix.parent / "release-1.0"
+    shutil.copytree(ROOT / "tests/app/release-1.0", source)
+    any_unit = [name for name in released if not name.startswith("parallel/units/")]
+    lines = [f'#include "dissipa/{name}"\n' for name in any_unit]
+    (source / "every_header.hpp").write_text("".join(lines))
+    assert float(call(build_project(source, prefix) / "old")) == pytest.approx(0.5 * 4 * 1.5**2 / 2)
+
+
+def test_a_pair_force_is_added_from_outside(prefix, tmp_path):
+    hertz = build_example("pair_force", prefix) / "dissipa-hertz"
     paper = prefix / "share/dissipa/inputs/paper.ini"
     short = ["--run.equilibrate=5", "--run.time=0", "--pair.cutoff=1.2"]
     one = summary_of(hertz, paper, tmp_path / "one", *short)
