@@ -86,6 +86,7 @@ void Domain::rebuild() {
   }
   sort_.finish(particles, arrived);
   neighbourhood.rebuild(particles, sort_.cells(), boundaries.shear_offset(half_steps_));
+  particles.spare_state.fit(scratch_length());
 }
 
 DISSIPA_KERNELS_END

@@ -103,7 +103,7 @@ void ForceField::add_friction_of_change(Span<Word4> sums, Span<Float4> changes, 
 ConfigurationTally ForceField::measure() {
   ConfigurationTally tally;
   tally.pair_scales = pair_scales_;
-  Span<Word4> sums = domain_.field(measured_);
+  Span<Word4> sums = domain_.scratch<Word4>(Domain::kScratchArrays - 1);
   tally.external =
       external_.start_measured_sums(bonded_ ? bonded_->measure(tally.terms) : nullptr, sums);
   tally.pairs = pair_forces_->measure(domain_, tables_.current(), domain_.half_step_in_units(),

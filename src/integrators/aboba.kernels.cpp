@@ -24,8 +24,8 @@ class Aboba final : public Stepper {
     domain.rebuild();
 
     const ParticleView particles = domain.view();
-    const Field<Word4> impulse = domain.field(impulse_);
-    const Field<Float4> v = domain.field(velocity_);
+    const Field<Word4> impulse = domain.scratch<Word4>(kImpulse);
+    const Field<Float4> v = domain.scratch<Float4>(kVelocity);
     forces.conservative_and_noise(impulse, domain.step() + 1, /*noise_share=*/0.25F);
     domain.for_each_group(
         "velocity for friction", KOKKOS_LAMBDA(Group i) {
@@ -39,8 +39,7 @@ class Aboba final : public Stepper {
   }
 
  private:
-  Buffer<Float4> velocity_{"velocity"};
-  Buffer<Word4> impulse_{"impulse"};
+  enum ScratchArray { kVelocity, kImpulse };
 };
 
 template <>

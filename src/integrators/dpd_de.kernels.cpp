@@ -11,8 +11,8 @@ class DpdDe final : public Stepper {
   using Stepper::Stepper;
 
   void prepare(bool /*resumed*/) override {
-    forces.conservative(domain.field(impulse_));
-    read_velocities(domain.field(velocity_));
+    forces.conservative(domain.scratch<Word4>(kImpulse));
+    read_velocities(domain.scratch<Float4>(kVelocity));
   }
 
   void step() override {
@@ -25,13 +25,13 @@ class DpdDe final : public Stepper {
     const ParticleView particles = domain.view();
     const float half_dt = dt / 2;
     const std::int64_t now = domain.half_steps();
-    const Field<Float4> v = domain.field(velocity_);
-    const Field<Word4> impulse = domain.field(impulse_);  // C, then C + R, then C + R + D
-    const Field<Word4> midpoint = domain.field(midpoint_);
-    const Field<Float4> trial = domain.field(trial_);
+    const Field<Float4> v = domain.scratch<Float4>(kVelocity);
+    const Field<Word4> impulse = domain.scratch<Word4>(kImpulse);  // C, then C + R, then C + R + D
+    const Field<Word4> midpoint = domain.scratch<Word4>(kMidpoint);
+    const Field<Float4> trial = domain.scratch<Float4>(kTrial);
 
     // s = r + v dt/2 + (f^C + f^D(r, v)) dt^2/4m
-    const Field<Word4> friction = domain.zeroed(friction_);
+    const Field<Word4> friction = domain.zeroed(kFriction);
     forces.add_friction(friction, v, dt, kOnlyForTrial);
     domain.for_each_group(
         "midpoints", KOKKOS_LAMBDA(Group i) {
@@ -72,19 +72,15 @@ class DpdDe final : public Stepper {
   /// p' = p + f^C(r') dt/2
   void finish_velocities() {
     const ParticleView particles = domain.view();
-    const Field<Word4> impulse = domain.field(impulse_);
-    const Field<Float4> v = domain.field(velocity_);
+    const Field<Word4> impulse = domain.scratch<Word4>(kImpulse);
+    const Field<Float4> v = domain.scratch<Float4>(kVelocity);
     forces.conservative(impulse);
     domain.for_each_group(
         "velocities", KOKKOS_LAMBDA(Group i) { v[i] = particles.kick(i, impulse[i]); });
   }
 
  private:
-  Buffer<Float4> velocity_{"velocity"};
-  Buffer<Word4> impulse_{"impulse"};
-  Buffer<Word4> friction_{"friction"};
-  Buffer<Word4> midpoint_{"midpoint"};
-  Buffer<Float4> trial_{"trial velocity"};
+  enum ScratchArray { kVelocity, kImpulse, kMidpoint, kFriction, kTrial = kMidpoint };
 };
 
 template <>

@@ -22,7 +22,7 @@ class DpdVv final : public Stepper {
     // p += f dt/2
     const ParticleView particles = domain.view();
     const Field<Word4> impulse = domain.field(kCarriedImpulse);
-    const Field<Float4> change = domain.field(velocity_);
+    const Field<Float4> change = domain.scratch<Float4>(kVelocity);
     domain.for_each_group(
         "second kick", KOKKOS_LAMBDA(Group i) {
           particles.kick(i, impulse[i]);
@@ -34,13 +34,13 @@ class DpdVv final : public Stepper {
   }
 
   void evaluate_forces() {
-    const Field<Float4> v = domain.field(velocity_);
+    const Field<Float4> v = domain.scratch<Float4>(kVelocity);
     read_velocities(v);
     forces.total(domain.field(kCarriedImpulse), domain.step(), v);
   }
 
  private:
-  Buffer<Float4> velocity_{"velocity"};
+  enum ScratchArray { kVelocity };
 };
 
 template <>

@@ -70,15 +70,17 @@ class Gjf final : public Stepper {
  public:
   using Stepper::Stepper;
 
-  void prepare(bool /*resumed*/) override { forces.conservative(domain.field(conservative_)); }
+  void prepare(bool /*resumed*/) override {
+    forces.conservative(domain.scratch<Word4>(kConservative));
+  }
 
   void step() override {
     const Model& model = domain.model();
     const Scheme& scheme = domain.settings().scheme;
-    const Field<Float4> u = domain.field(velocity_);
+    const Field<Float4> u = domain.scratch<Float4>(kVelocity);
     domain.for_each_particle(
         "Langevin kick",
-        LangevinKick{domain.view(), conservative_.data(), u,
+        LangevinKick{domain.view(), domain.scratch<Word4>(kConservative), u,
                      Noise(model.seed, Stream::langevin_noise, domain.step() + 1), dt,
                      static_cast<float>(scheme.friction),
                      static_cast<float>(scheme.friction_variation), scheme.convention,
@@ -87,13 +89,12 @@ class Gjf final : public Stepper {
     domain.drift(
         Duration::whole_step, KOKKOS_LAMBDA(Group i) { return u[i]; });
     domain.rebuild();
-    forces.conservative(domain.field(conservative_));
-    kick(conservative_.data());
+    forces.conservative(domain.scratch<Word4>(kConservative));
+    kick(domain.scratch<Word4>(kConservative));
   }
 
  private:
-  Buffer<Float4> velocity_{"velocity"};
-  Buffer<Word4> conservative_{"conservative impulse"};
+  enum ScratchArray { kVelocity, kConservative };
 };
 
 template <>

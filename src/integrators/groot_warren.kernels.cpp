@@ -10,7 +10,7 @@ class GrootWarren final : public Stepper {
 
   void prepare(bool resumed) override {
     if (resumed) return;
-    const Field<Float4> v = domain.field(predicted_);
+    const Field<Float4> v = domain.scratch<Float4>(kPredicted);
     read_velocities(v);
     forces.total(domain.field(kCarriedImpulse), 0, v);
   }
@@ -24,7 +24,7 @@ class GrootWarren final : public Stepper {
     const ParticleView particles = domain.view();
     const auto rest = static_cast<float>(2 * domain.settings().scheme.lambda - 1);
     const Field<Word4> impulse = domain.field(kCarriedImpulse);
-    const Field<Float4> predicted = domain.field(predicted_);
+    const Field<Float4> predicted = domain.scratch<Float4>(kPredicted);
     domain.for_each_group(
         "predict", KOKKOS_LAMBDA(Group i) {
           predicted[i] = particles.velocity(i) + particles.per_mass(i, impulse[i]) * rest;
@@ -36,7 +36,7 @@ class GrootWarren final : public Stepper {
   }
 
  private:
-  Buffer<Float4> predicted_{"predicted velocity"};
+  enum ScratchArray { kPredicted };
 };
 
 template <>

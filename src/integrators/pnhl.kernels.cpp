@@ -39,8 +39,8 @@ class Pnhl final : public Stepper {
     domain.rebuild();
 
     const ParticleView particles = domain.view();
-    const Field<Word4> impulse = domain.field(impulse_);
-    const Field<Float4> v = domain.field(velocity_);
+    const Field<Word4> impulse = domain.scratch<Word4>(kImpulse);
+    const Field<Float4> v = domain.scratch<Float4>(kVelocity);
     forces.conservative(impulse);
     domain.for_each_group(
         "first kick", KOKKOS_LAMBDA(Group i) { v[i] = particles.kick(i, impulse[i]); });
@@ -51,7 +51,7 @@ class Pnhl final : public Stepper {
     const auto scale = static_cast<float>(0x1p18 * model.lightest_mass() / model.kT);
     const DrivingFriction term{forces.friction(v, limit * dt / 2), forces.pair_table(),
                                static_cast<float>(model.kT), scale};
-    const Field<Word4> friction = domain.zeroed(friction_);
+    const Field<Word4> friction = domain.zeroed(kFriction);
     const Tally twice =
         domain.tally_pairs(Phase::friction, friction, term, GhostRecords::velocities(v));
     advance_thermostat(static_cast<double>(domain.comm().sum(twice.value[Tally::energy])) / 2 /
@@ -85,9 +85,7 @@ class Pnhl final : public Stepper {
     x = std::clamp(x, -limit, limit);
   }
 
-  Buffer<Float4> velocity_{"velocity"};
-  Buffer<Word4> impulse_{"impulse"};
-  Buffer<Word4> friction_{"friction"};
+  enum ScratchArray { kVelocity, kImpulse, kFriction };
 };
 
 template <>

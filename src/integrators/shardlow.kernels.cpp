@@ -31,30 +31,28 @@ class Shardlow final : public Stepper {
   void prepare(bool /*resumed*/) override { evaluate_forces(); }
 
   void step() override {
-    const Field<Float4> v = domain.field(velocity_);
-    const Field<Word4> thermostat = domain.zeroed(thermostat_);
+    const Field<Float4> v = domain.scratch<Float4>(kVelocity);
+    const Field<Word4> thermostat = domain.zeroed(kThermostat);
     read_velocities(v);
     domain.neighbourhood.share(GhostRecords::velocities(v));
     sweep_.run(thermostat, ShardlowPair{domain.view(), v, thermostat, forces.friction(v, dt)});
     kick(thermostat);
 
-    kick_and_drift(conservative_.data(), Duration::whole_step);
+    kick_and_drift(domain.scratch<Word4>(kConservative), Duration::whole_step);
     domain.rebuild();
     evaluate_forces();
-    kick(conservative_.data());
+    kick(domain.scratch<Word4>(kConservative));
   }
 
  private:
   /// The pairs also keep their noise for the next sweep.
   void evaluate_forces() {
-    forces.conservative_and_noise(domain.field(conservative_), domain.step() + 1,
+    forces.conservative_and_noise(domain.scratch<Word4>(kConservative), domain.step() + 1,
                                   /*noise_share=*/0);
   }
 
   PairSweep sweep_;
-  Buffer<Float4> velocity_{"velocity"};
-  Buffer<Word4> conservative_{"conservative impulse"};
-  Buffer<Word4> thermostat_{"thermostat impulse"};
+  enum ScratchArray { kVelocity, kConservative, kThermostat };
 };
 
 template <>

@@ -133,8 +133,6 @@ ConfigurationSums Measurer::configuration() {
     sums.term_energy[kind] = scaled(tallies[3 + kind], Tally::energy, scale);
     others += tallies[3 + kind];
   }
-  sums.bond_energy = sums.term_energy[0];
-  sums.angle_energy = sums.term_energy[1];
   sums.pair_energy =
       scaled(pairs, Tally::energy, pair_scale) + scaled(added, Tally::energy, 2 * scale);
   sums.external_energy = scaled(external, Tally::energy, scale);

@@ -70,7 +70,7 @@ void CellSort::finish(LocalParticles& particles, Index appended) {
   Span<const Index> new_bins = new_bin_.data();
   Span<const Index> places = place_in_bin_.data();
   Span<const PackedParticle> state = particles.state.data();
-  Span<PackedParticle> sorted = spare_state_.fit(staying);
+  Span<PackedParticle> sorted = particles.spare_state.fit(staying);
   Span<Word4> sites = particles.sites.fit(staying + particles.ghost_count);
   Span<Index> bins = bin_.fit(staying);
   Span<std::uint32_t> coarse_x = coarse_x_.fit(staying);
@@ -104,7 +104,7 @@ void CellSort::finish(LocalParticles& particles, Index appended) {
         store(coarse.x & 0xFFFFU, coarse_x + i);
         store((coarse.y & 0xFFFFU) | coarse.z << 16U, coarse_yz + i);
       });
-  std::swap(particles.state, spare_state_);
+  std::swap(particles.state, particles.spare_state);
   for (FieldRecords& values : particles.fields) {
     if (std::exchange(values.is_needed, true)) std::swap(values.records, values.spare);
   }

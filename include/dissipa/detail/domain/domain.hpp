@@ -28,6 +28,8 @@ inline constexpr int kAppliedTwice = 2;
 /// particles, their ranks, their pairs, their bonds and the boundaries.
 class Domain {
  public:
+  static constexpr Index kScratchArrays = 4;
+
   /// Collective. The particles have these fields; see fields_in_use().
   Domain(Settings settings, Configuration configuration, const Topology& topology,
          const std::vector<ParticleField>& fields, const Communicator& comm);
@@ -56,7 +58,23 @@ class Domain {
 
   Index count() const { return particles.count; }
   ParticleView view() const { return particles.view(global.step); }
-  /// A per-particle array with room for the ghosts. Its values mean nothing after rebuild().
+  /// One of kScratchArrays per-particle arrays, with room for the ghosts. They borrow the memory of
+  /// the sort, so their values mean nothing after rebuild(). Measuring overwrites the last.
+  template <class Record>
+  Field<Record> scratch(Index which) const {
+    static_assert(kScratchArrays * sizeof(Record) == sizeof(PackedParticle));
+    const std::size_t length = scratch_length();
+    particles.spare_state.data().require(0, which < kScratchArrays ? length : ~std::size_t{0});
+    return {reinterpret_cast<Record*>(particles.spare_state.data().data()) + which * length,
+            length};
+  }
+  /// The same, as sums that start at zero.
+  Field<Word4> zeroed(Index which) const {
+    const Field<Word4> sums = scratch<Word4>(which);
+    zero_on_device(sums, particles.count * sizeof(Word4));
+    return sums;
+  }
+  /// A further such array.
   template <class Record>
   Field<Record> field(Buffer<Record>& buffer) const {
     return buffer.fit(particles.count + particles.ghost_count, particles.count);
@@ -67,10 +85,6 @@ class Domain {
   }
   /// Spares the next rebuild() the moving of values that will be overwritten.
   void discard(const ParticleField& which) { particles.values_of(which).is_needed = false; }
-  Field<Word4> zeroed(Buffer<Word4>& buffer) const {
-    buffer.fit(particles.count + particles.ghost_count);
-    return buffer.zeroed(particles.count);
-  }
 
   /// body(i) for each owned particle.
   template <class Body>
@@ -122,6 +136,10 @@ class Domain {
          const Topology& topology, const std::vector<ParticleField>& fields,
          const Communicator& comm);
   Mover begin_drift(Duration duration);
+  /// Whole cache lines, and room for a pack to run past the last ghost.
+  std::size_t scratch_length() const {
+    return (particles.count + particles.ghost_count + 35) / 4 * 4;
+  }
 
   Settings settings_;
   Communicator comm_;

@@ -57,7 +57,6 @@ class ForceField {
   std::unique_ptr<BondedForces> bonded_;
   ExternalForces external_;
   PairScales pair_scales_;
-  Buffer<Word4> measured_{"measured forces"};
 };
 
 DISSIPA_KERNELS_END

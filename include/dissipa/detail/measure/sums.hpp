@@ -31,8 +31,6 @@ struct MotionSums {
 /// Sums over the whole system's positions.
 struct ConfigurationSums {
   double pair_energy = 0;
-  double bond_energy = 0;
-  double angle_energy = 0;
   std::array<double, kTermKindCount> term_energy{};
   double external_energy = 0;
   double force_squared = 0;

@@ -41,7 +41,6 @@ class CellSort {
   Buffer<Index> bin_{"bins"};
   Buffer<std::uint32_t> coarse_x_{"coarse x"};
   Buffer<std::uint32_t> coarse_yz_{"coarse y and z"};
-  Buffer<PackedParticle> spare_state_{"spare state"};
 };
 
 DISSIPA_KERNELS_END

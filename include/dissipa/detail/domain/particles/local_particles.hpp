@@ -56,6 +56,8 @@ struct LocalParticles {
   Float4 sites_per_length{};
 
   Buffer<PackedParticle> state{"state"};
+  /// What the sort fills, and then swaps with `state`. Between sorts it is the scratch arrays.
+  Buffer<PackedParticle> spare_state{"spare state"};
   std::vector<FieldRecords> fields;
   Buffer<Word4> sites{"sites"};
   Buffer<Word4> high_tags{"high tags"};  ///< in the spare lane, if tags are wide
