@@ -48,7 +48,11 @@ class VectorEngine final : public Engine {
     const InPhase timed(domain_.clock, Phase::measure);
     check_health();
     const ConfigurationSums sums = measurer_.configuration();
-    const MotionSums motion = measurer_.motion();
+    MotionSums motion = measurer_.motion();
+    // A start has been through no step, so its velocities are no scheme's.
+    if (const HalfStep half = stepper_->half_step(); half.sign != 0 && domain_.global.step > 0)
+      motion.half_step_temperature =
+          kinetic_temperature(domain_.settings(), measurer_.motion(half));
     return make_sample(domain_.settings(), sums, motion, measurer_.step_flux());
   }
 

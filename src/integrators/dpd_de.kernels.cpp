@@ -79,6 +79,8 @@ class DpdDe final : public Stepper {
         "velocities", KOKKOS_LAMBDA(Group i) { v[i] = particles.kick(i, impulse[i]); });
   }
 
+  HalfStep half_step() const override { return {domain.scratch<Word4>(kImpulse), -1}; }
+
  private:
   enum ScratchArray { kVelocity, kImpulse, kMidpoint, kFriction, kTrial = kMidpoint };
 };

@@ -39,6 +39,8 @@ class DpdVv final : public Stepper {
     forces.total(domain.field(kCarriedImpulse), domain.step(), v);
   }
 
+  HalfStep half_step() const override { return {domain.field(kCarriedImpulse), 1}; }
+
  private:
   enum ScratchArray { kVelocity };
 };

@@ -93,6 +93,8 @@ class Gjf final : public Stepper {
     kick(domain.scratch<Word4>(kConservative));
   }
 
+  HalfStep half_step() const override { return {domain.scratch<Word4>(kConservative), -1}; }
+
  private:
   enum ScratchArray { kVelocity, kConservative };
 };

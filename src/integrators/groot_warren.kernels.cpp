@@ -35,6 +35,8 @@ class GrootWarren final : public Stepper {
     kick(impulse);
   }
 
+  HalfStep half_step() const override { return {domain.field(kCarriedImpulse), 1}; }
+
  private:
   enum ScratchArray { kPredicted };
 };

@@ -44,6 +44,8 @@ class Shardlow final : public Stepper {
     kick(domain.scratch<Word4>(kConservative));
   }
 
+  HalfStep half_step() const override { return {domain.scratch<Word4>(kConservative), -1}; }
+
  private:
   /// The pairs also keep their noise for the next sweep.
   void evaluate_forces() {

@@ -132,6 +132,7 @@ struct Check {
 };
 
 constexpr Check kChecks[] = {{"kinetic_temperature", of_kinetic_temperature},
+                             {"half_step_temperature", of_kinetic_temperature},
                              {"configurational_temperature", of_configurational_temperature},
                              {"pressure", of_pressure},
                              {"virial_pressure", of_pressure},

@@ -24,6 +24,7 @@ struct MotionKernel {
   Span<std::int64_t> slabs;
   Index slab_count;
   bool concurrent;
+  HalfStep half_step;
 
   DISSIPA_INLINE void operator()(Index i, Tally& tally) const {
     if (!particles.is_mobile(i)) return;
@@ -31,7 +32,12 @@ struct MotionKernel {
     const std::uint32_t height = site_at(state.position)[2];
     const float mass = particles.constants(i).mass;
     const float streaming = streaming_velocity(height, image_velocity);
-    const Float4 v = particles.velocity(i) - Float4{streaming, 0, 0, 0};
+    Long4 own = state.momentum;
+    if (half_step.sign != 0) {
+      const Long4 kick = widen(half_step.impulses[i]);
+      own = half_step.sign > 0 ? own + kick : own - kick;
+    }
+    const Float4 v = particles.per_mass(i, own) - Float4{streaming, 0, 0, 0};
     const Float4 scaled = v * (mass * tally_scale);
     const Long4 diagonal = to_long(scaled * v);
     const Long4 across =
@@ -40,7 +46,7 @@ struct MotionKernel {
     for (int axis = 0; axis < 3; ++axis) {
       tally.add(Tally::xx + axis, static_cast<std::int64_t>(diagonal[axis]));
       tally.add(Tally::xy + axis, static_cast<std::int64_t>(across[axis]));
-      tally.add(Tally::x + axis, static_cast<std::int64_t>(state.momentum[axis]));
+      tally.add(Tally::x + axis, static_cast<std::int64_t>(own[axis]));
     }
     if (slab_count == 0) return;
 
@@ -77,7 +83,7 @@ double scaled(const Tally& tally, int entry, double scale) {
 
 }  // namespace
 
-MotionSums Measurer::motion() {
+MotionSums Measurer::motion(const HalfStep& half_step) {
   const Model& model = domain_.model();
   const auto slab_count = slab_count_;
   const double scale = domain_.tally_scale();
@@ -89,7 +95,7 @@ MotionSums Measurer::motion() {
       "motion", domain_.count(),
       MotionKernel{domain_.view(), domain_.boundaries.image_velocity(), static_cast<float>(scale),
                    mass_scale, momentum_scale, slabs_.zeroed(slab_count * kSlabEntries), slab_count,
-                   is_concurrent()})};
+                   is_concurrent(), half_step})};
   sum_over_ranks(domain_.comm(), tally);
 
   MotionSums sums;

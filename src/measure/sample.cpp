@@ -126,6 +126,10 @@ double fluidity(const Measured& m) {
   return 12 * flow_speed(m) * m.volume / (drive.force * drive.gap * drive.gap);
 }
 
+bool has_half_step_velocity(const Settings& settings) {
+  return settings.scheme.traits().has(SchemeTraits::half_step_velocity);
+}
+
 struct Observable {
   std::string name;
   bool (*applies)(const Settings&);
@@ -178,6 +182,8 @@ std::vector<Observable> list_observables() {
       {"fluidity", has_parabola, fluidity},
       {"viscosity", is_sheared,
        [](const Measured& m) { return m.stress[4] / flow_drive(m.settings).shear_rate; }},
+      {"half_step_temperature", has_half_step_velocity,
+       [](const Measured& m) { return m.motion.half_step_temperature; }},
   };
   std::vector<Observable> list = energies();
   list.insert(list.end(), others.begin(), others.end());

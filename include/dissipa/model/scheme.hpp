@@ -30,6 +30,8 @@ struct SchemeTraits {
     exact_springs = 1U << 3U,
     /// At long steps its structure is much better than its dynamics.
     favours_structure = 1U << 4U,
+    /// Its positions are those of whole steps, and it has a velocity between them.
+    half_step_velocity = 1U << 5U,
   };
 
   std::string_view name;
@@ -46,18 +48,24 @@ struct SchemeTraits {
 
 /// In the order of the enumeration.
 inline constexpr std::array kSchemes = {
-    SchemeTraits{"dpd-de", Thermostat::pair, 0, " pair-geometry midpoint-pairs "},
-    SchemeTraits{"dpd-vv", Thermostat::pair, SchemeTraits::carries_impulse, ""},
-    SchemeTraits{"groot-warren", Thermostat::pair, SchemeTraits::carries_impulse, " lambda "},
-    SchemeTraits{"shardlow", Thermostat::pair,
-                 SchemeTraits::keeps_noise | SchemeTraits::sweeps_pairs, ""},
+    SchemeTraits{"dpd-de", Thermostat::pair, SchemeTraits::half_step_velocity,
+                 " pair-geometry midpoint-pairs "},
+    SchemeTraits{"dpd-vv", Thermostat::pair,
+                 SchemeTraits::carries_impulse | SchemeTraits::half_step_velocity, ""},
+    SchemeTraits{"groot-warren", Thermostat::pair,
+                 SchemeTraits::carries_impulse | SchemeTraits::half_step_velocity, " lambda "},
+    SchemeTraits{
+        "shardlow", Thermostat::pair,
+        SchemeTraits::keeps_noise | SchemeTraits::sweeps_pairs | SchemeTraits::half_step_velocity,
+        ""},
     SchemeTraits{"pnhl", Thermostat::feedback, SchemeTraits::exact_springs,
                  " friction thermostat-mass "},
     SchemeTraits{
         "aboba", Thermostat::pair,
         SchemeTraits::keeps_noise | SchemeTraits::exact_springs | SchemeTraits::favours_structure,
         ""},
-    SchemeTraits{"gjf", Thermostat::particle, SchemeTraits::exact_springs,
+    SchemeTraits{"gjf", Thermostat::particle,
+                 SchemeTraits::exact_springs | SchemeTraits::half_step_velocity,
                  " friction friction-variation convention "},
 };
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "dissipa/detail/forces/force_field.hpp"
+#include "dissipa/detail/integrators/half_step.hpp"
 
 DISSIPA_KERNELS_BEGIN
 
@@ -15,6 +16,8 @@ class Stepper {
   /// Before the first step of a new or of a resumed run.
   virtual void prepare(bool resumed) = 0;
   virtual void step() = 0;
+  /// Between steps, for a scheme with the trait half_step_velocity.
+  virtual HalfStep half_step() const { return {}; }
 
   /// v = p/m
   void read_velocities(Field<Float4> v) const;

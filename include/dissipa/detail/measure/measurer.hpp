@@ -1,6 +1,7 @@
 #pragma once
 
 #include "dissipa/detail/forces/force_field.hpp"
+#include "dissipa/detail/integrators/half_step.hpp"
 #include "dissipa/detail/measure/sums.hpp"
 
 DISSIPA_KERNELS_BEGIN
@@ -14,7 +15,8 @@ class Measurer {
         energy_scale_(domain.model().energy_scale()),
         slab_count_(profile_bin_count(domain.settings())) {}
 
-  MotionSums motion();
+  /// Of the whole step, or else of a half step.
+  MotionSums motion(const HalfStep& half_step = {});
   ConfigurationSums configuration();
   /// Of the last step, if it was tallied.
   std::optional<Tensor> step_flux() const;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include <optional>
 
 #include "dissipa/measure/sample.hpp"
@@ -26,6 +27,7 @@ struct MotionSums {
   Vector momentum{};
   double lower_less_upper = 0;  ///< momentum along x, of the two halves of the box
   std::vector<SlabSums> slabs;
+  double half_step_temperature = std::numeric_limits<double>::quiet_NaN();
 };
 
 /// Sums over the whole system's positions.
