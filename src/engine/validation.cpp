@@ -44,6 +44,7 @@ void require_pairs(const Model& model) {
 void require_settings(const Settings& settings) {
   const Model& model = settings.model;
   require(is_positive(settings.scheme.dt), "a positive scheme.dt");
+  require(settings.scheme.bond_substeps >= 1, "scheme.bond_substeps of 1 or more");
   require(model.kT >= 0, "a model.kT of 0 or more");
   require(model.kT > 0 || settings.scheme.traits().thermostat != Thermostat::feedback,
           "a positive model.kT for " + name_of(settings.scheme.integrator));

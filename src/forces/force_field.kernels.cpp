@@ -15,6 +15,22 @@ Tally sum_squared_forces(const Domain& domain, Span<const Word4> impulses, float
       });
 }
 
+/// Copies the sites of the particles and the ghosts, each with its key for the noise as its tag.
+void replace_tags_by_keys(const LocalParticles& particles, const BoundedNoise& noise,
+                          Span<Word4> keyed) {
+  const Span<const Word4> sites = particles.sites.data();
+  const Span<const Word4> high_tags = particles.high_tags.data();
+  const bool has_wide_tags = particles.has_wide_tags;
+  const std::uint32_t species_mask = (1U << particles.tag_shift) - 1;
+  for_each_pack(
+      "noise keys", particles.count + particles.ghost_count, KOKKOS_LAMBDA(Index i) {
+        Four<Word> site = load_records(sites + i);
+        const Word high_tag = has_wide_tags ? load_records(high_tags + i).w : Word{};
+        site.w = noise.key_of(site.w, high_tag, species_mask);
+        store_records(site, keyed + i);
+      });
+}
+
 PairScales choose_pair_scales(const Model& model) {
   const double cutoff = model.max_cutoff();
   const double largest_a = model.largest(&PairCoefficients::a);
@@ -44,42 +60,71 @@ Friction ForceField::friction(Span<const Float4> velocities, double duration) co
 }
 
 Span<const Word4> ForceField::bonded_impulses() {
-  if (!domain_.stress.is_open) return bonded_->evaluate();
+  const int substeps = domain_.settings().scheme.substeps();
+  if (!domain_.stress.is_open) return bonded_->evaluate(substeps, nullptr);
   TermTallies tallies;
-  Span<const Word4> impulses = bonded_->measure(tallies);
+  Span<const Word4> impulses = bonded_->evaluate(substeps, &tallies);
   for (const Tally& tally : tallies) domain_.stress.moves += tally;
   return impulses;
 }
 
-void ForceField::first_pass(Span<Word4> sums, Extra extra, std::int64_t step, float noise_share,
-                            Span<Float4> velocities) {
+Noise ForceField::pair_noise(std::int64_t step) const {
+  return {domain_.model().seed, Stream::pair_noise, step};
+}
+
+FirstPass ForceField::describe_first_pass(Extra extra) {
+  FirstPass pass{};
+  pass.table = tables_.current();
+  pass.sites = domain_.particles.sites.data();
+  pass.amplitude = noise_amplitude();
+  pass.extra = extra;
+  pass.half_step = domain_.half_step_in_units();
+  return pass;
+}
+
+void ForceField::first_pass(Span<Word4> sums, const FirstPass& pass, const GhostRecords& shared) {
   external_.start_sums(bonded_ ? bonded_impulses() : nullptr, sums);
-  const PairGeometry geometry{tables_.current(), domain_.particles.sites.data(),
-                              Noise(domain_.model().seed, Stream::pair_noise, step),
-                              noise_amplitude()};
-  const FirstPass pass{geometry, extra, domain_.half_step_in_units(), noise_share,
-                       friction(velocities, domain_.settings().scheme.dt / 2)};
-  pair_forces_->first_pass(domain_, pass, GhostRecords::velocities(velocities), sums);
+  pair_forces_->first_pass(domain_, pass, shared, sums);
   added_.add(sums);
 }
 
 void ForceField::conservative(Span<Word4> sums) {
-  first_pass(sums, Extra::nothing, /*step=*/0, /*noise_share=*/0, /*velocities=*/{});
+  first_pass(sums, describe_first_pass(Extra::nothing));
 }
 
 void ForceField::conservative_and_noise(Span<Word4> sums, std::int64_t step, float noise_share) {
-  first_pass(sums, Extra::kept_noise, step, noise_share, /*velocities=*/{});
+  FirstPass pass = describe_first_pass(Extra::kept_noise);
+  pass.noise = pair_noise(step);
+  pass.noise_share = noise_share;
+  first_pass(sums, pass);
+}
+
+void ForceField::conservative_and_bounded_noise(Span<Word4> sums, Span<Word4> noise,
+                                                std::int64_t step, Span<Word4> spare) {
+  FirstPass pass = describe_first_pass(Extra::separate_noise);
+  pass.bounded_noise = BoundedNoise(domain_.model().seed, step);
+  pass.amplitude *= 1.73205081F;
+  pass.sites = spare;
+  pass.other_sums = noise;
+  if (domain_.neighbourhood.has_pairs()) {
+    const InPhase timed(domain_.clock, Phase::noise);
+    replace_tags_by_keys(domain_.particles, pass.bounded_noise, spare);
+  }
+  zero_on_device(noise, domain_.count() * sizeof(Word4));
+  first_pass(sums, pass);
 }
 
 void ForceField::total(Span<Word4> sums, std::int64_t step, Span<Float4> velocities) {
-  first_pass(sums, Extra::noise_and_friction, step, /*noise_share=*/0.5F, velocities);
+  FirstPass pass = describe_first_pass(Extra::noise_and_friction);
+  pass.noise = pair_noise(step);
+  pass.noise_share = 0.5F;
+  pass.friction = friction(velocities, domain_.settings().scheme.dt / 2);
+  first_pass(sums, pass, GhostRecords::velocities(velocities));
 }
 
 void ForceField::add_noise(Span<Word4> sums, std::int64_t step, Span<Word4> sites,
                            std::int64_t half_steps) {
-  const RandomForce term{{tables_.current(), sites,
-                          Noise(domain_.model().seed, Stream::pair_noise, step),
-                          noise_amplitude()}};
+  const RandomForce term{{tables_.current(), sites, pair_noise(step), noise_amplitude()}};
   const bool has_ghosts_already = sites == domain_.particles.sites.data();
   domain_.add_pair_impulses(
       Phase::noise, sums, term,
@@ -104,8 +149,8 @@ ConfigurationTally ForceField::measure() {
   ConfigurationTally tally;
   tally.pair_scales = pair_scales_;
   Span<Word4> sums = domain_.scratch<Word4>(Domain::kScratchArrays - 1);
-  tally.external =
-      external_.start_measured_sums(bonded_ ? bonded_->measure(tally.terms) : nullptr, sums);
+  tally.external = external_.start_measured_sums(
+      bonded_ ? bonded_->evaluate(/*substeps=*/1, &tally.terms) : nullptr, sums);
   tally.pairs = pair_forces_->measure(domain_, tables_.current(), domain_.half_step_in_units(),
                                       tally.pair_scales, sums);
 

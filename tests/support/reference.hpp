@@ -32,6 +32,8 @@ double root_mean_square(const Vectors& a);
 /// The engine's random numbers as its documents define them, from Random123 and libm.
 double reference_pair_noise(std::uint64_t seed, std::int64_t step, std::uint64_t tag_i,
                             std::uint64_t tag_j);
+double reference_bounded_noise(std::uint64_t seed, std::int64_t step, std::uint64_t tag_i,
+                               std::uint64_t tag_j, std::uint32_t species_mask);
 double reference_particle_noise(std::uint64_t seed, std::int64_t step, std::uint64_t tag, int axis);
 
 /// Sums over the whole system. Frozen particles feel no force.
@@ -68,10 +70,14 @@ class ReferenceModel {
   /// With the body forces.
   Vectors forces(const Vectors& r, double time) const;
 
+  /// Of the bonds and angles alone.
+  Vectors bonded_forces(const Vectors& r, double time) const;
+
   /// Into the box.
   Vector wrapped(Vector r, double time) const;
   /// 1/mass, or 0 if frozen.
   double mobility(std::size_t i) const;
+  std::uint32_t species_mask() const;
   std::uint64_t tag(std::size_t i) const;
   const System& system() const { return system_; }
 
@@ -79,6 +85,7 @@ class ReferenceModel {
   bool interacts(std::size_t i, std::size_t j) const {
     return mobility(i) + mobility(j) > 0 && excluded_.count({i, j}) == 0;
   }
+  void add_bonded_terms(const Vectors& r, double time, Statics& sums) const;
   void add_morse_term(const PairTerm& term, const Vectors& r, double time, Statics& sums) const;
 
   System system_;
@@ -111,6 +118,7 @@ class ReferenceStepper {
   void pnhl();
   void aboba();
   void gjf();
+  void baoab();
 
   /// f^D with each pair's gamma, or else with `common` for all.
   Vectors friction(const Pairs& pairs, const Vectors& velocities,

@@ -11,15 +11,20 @@
 namespace dissipa::test {
 namespace {
 
+r123array2x32 words(std::uint64_t low, std::uint64_t high) {
+  return {{static_cast<std::uint32_t>(low), static_cast<std::uint32_t>(high)}};
+}
+
+r123array2x32 key_of_step(std::uint64_t seed, Stream stream, std::int64_t step,
+                          std::uint64_t variant) {
+  const std::uint64_t place = step + (static_cast<std::uint64_t>(stream) << 44U) + (variant << 48U);
+  return threefry2x32_R(20, words(place, place >> 32U), words(seed, seed >> 32U));
+}
+
 double reference_gaussian(std::uint64_t seed, Stream stream, std::int64_t step,
                           std::uint64_t variant, std::uint64_t first, std::uint64_t second) {
-  const auto words = [](std::uint64_t low, std::uint64_t high) {
-    return r123array2x32{{static_cast<std::uint32_t>(low), static_cast<std::uint32_t>(high)}};
-  };
-  const std::uint64_t place = step + (static_cast<std::uint64_t>(stream) << 44U) + (variant << 48U);
-  const r123array2x32 key =
-      threefry2x32_R(20, words(place, place >> 32U), words(seed, seed >> 32U));
-  const r123array2x32 bits = threefry2x32_R(13, words(first, second), key);
+  const r123array2x32 bits =
+      threefry2x32_R(13, words(first, second), key_of_step(seed, stream, step, variant));
   // The uniform number is the input, so it is rounded as the engine rounds it.
   const double uniform = static_cast<float>(bits.v[0] / 2 | 1U) * 0x1p-31;
   return std::sqrt(-2 * std::log(uniform)) *
@@ -95,6 +100,20 @@ double reference_pair_noise(std::uint64_t seed, std::int64_t step, std::uint64_t
                             high);
 }
 
+double reference_bounded_noise(std::uint64_t seed, std::int64_t step, std::uint64_t tag_i,
+                               std::uint64_t tag_j, std::uint32_t species_mask) {
+  const r123array2x32 key = key_of_step(seed, Stream::pair_noise_keys, step, 0);
+  std::uint32_t bits = key_of_step(seed, Stream::pair_noise_keys, step, 1).v[0];
+  for (const std::uint64_t tag : {tag_i, tag_j}) {
+    bits += threefry2x32_R(13, words(tag, tag >> 32U), key).v[0] & ~species_mask;
+    bits += tag & species_mask;
+  }
+  bits = (bits ^ bits >> 16U) * 0x85EBCA6BU;
+  bits = (bits ^ bits >> 13U) * 0xC2B2AE35U;
+  const double place = (bits % 0x80000000U) * 0x1p-31;
+  return place >= 0.5 && place < 0.5 + 1.0 / 3 ? std::sqrt(3) * (bits < 0x80000000U ? 1 : -1) : 0;
+}
+
 double reference_particle_noise(std::uint64_t seed, std::int64_t step, std::uint64_t tag,
                                 int axis) {
   return reference_gaussian(seed, Stream::langevin_noise, step, 0, tag, (tag >> 32U) * 256 + axis);
@@ -146,10 +165,14 @@ double ReferenceModel::mobility(std::size_t i) const {
   return system_.model().species[system_.particles[i].species].frozen ? 0 : 1 / system_.mass(i);
 }
 
-std::uint64_t ReferenceModel::tag(std::size_t i) const {
-  std::uint64_t room = 1;
+std::uint32_t ReferenceModel::species_mask() const {
+  std::uint32_t room = 1;
   while (room < system_.model().species.size()) room *= 2;
-  return system_.particles[i].id * room + system_.particles[i].species;
+  return room - 1;
+}
+
+std::uint64_t ReferenceModel::tag(std::size_t i) const {
+  return system_.particles[i].id * (species_mask() + 1) + system_.particles[i].species;
 }
 
 Vector ReferenceModel::wrapped(Vector r, double time) const {
@@ -204,20 +227,9 @@ void ReferenceModel::add_morse_term(const PairTerm& term, const Vectors& r, doub
   }
 }
 
-Statics ReferenceModel::statics(const Vectors& r, double time) const {
+void ReferenceModel::add_bonded_terms(const Vectors& r, double time, Statics& sums) const {
   const Model& model = system_.model();
   const auto arm = [&](std::size_t from, std::size_t to) { return pair_of(to, from, r, time).d; };
-  Statics sums;
-  sums.forces.resize(r.size());
-  for (const Pair& pair : pairs(r, time)) {
-    if (norm(pair.d) == 0) continue;
-    const auto energy = [&c = pair.coefficients](const Arms& arms) {
-      const double overlap = 1 - norm(arms[0]) / c.cutoff;
-      return c.a * c.cutoff / 2 * overlap * overlap;
-    };
-    sums.pair_energy += differentiate(*this, {pair.j, pair.i}, {pair.d}, energy, sums);
-  }
-  for (const PairTerm& term : model.pair_terms) add_morse_term(term, r, time, sums);
   for (const Bond& bond : system_.topology.bonds) {
     const std::vector<std::size_t> beads(bond.beads.begin(), bond.beads.end());
     const auto energy = [&](const Arms& arms) {
@@ -234,6 +246,29 @@ Statics ReferenceModel::statics(const Vectors& r, double time) const {
     sums.angle_energy += differentiate(
         *this, beads, {arm(beads[0], beads[1]), arm(beads[0], beads[2])}, energy, sums);
   }
+}
+
+Vectors ReferenceModel::bonded_forces(const Vectors& r, double time) const {
+  Statics sums;
+  sums.forces.resize(r.size());
+  add_bonded_terms(r, time, sums);
+  return sums.forces;
+}
+
+Statics ReferenceModel::statics(const Vectors& r, double time) const {
+  const Model& model = system_.model();
+  Statics sums;
+  sums.forces.resize(r.size());
+  for (const Pair& pair : pairs(r, time)) {
+    if (norm(pair.d) == 0) continue;
+    const auto energy = [&c = pair.coefficients](const Arms& arms) {
+      const double overlap = 1 - norm(arms[0]) / c.cutoff;
+      return c.a * c.cutoff / 2 * overlap * overlap;
+    };
+    sums.pair_energy += differentiate(*this, {pair.j, pair.i}, {pair.d}, energy, sums);
+  }
+  for (const PairTerm& term : model.pair_terms) add_morse_term(term, r, time, sums);
+  add_bonded_terms(r, time, sums);
   for (std::size_t i = 0; i < r.size(); ++i) {
     if (mobility(i) == 0) continue;
     const Vector from_centre = r[i] - model.box.length * 0.5;

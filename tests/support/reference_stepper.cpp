@@ -41,7 +41,7 @@ void ReferenceStepper::step(const System& now) {
   time_ = now.time();
   using Self = ReferenceStepper;
   constexpr std::array kSteps = {&Self::dpd_de, &Self::dpd_vv, &Self::groot_warren, &Self::shardlow,
-                                 &Self::pnhl,   &Self::aboba,  &Self::gjf};
+                                 &Self::pnhl,   &Self::aboba,  &Self::gjf,          &Self::baoab};
   static_assert(kSteps.size() == kIntegratorNames.size());
   (this->*kSteps.at(static_cast<std::size_t>(scheme_.integrator)))();
 }
@@ -220,6 +220,49 @@ void ReferenceStepper::aboba() {
   v = pushed(v, plus(friction(pairs, pushed(v, random, dt_ / 4)), random), dt_);
   v = pushed(v, conservative, dt_ / 2);
   r = advanced(r, v, dt_ / 2);
+}
+
+void ReferenceStepper::baoab() {
+  const System& system = model_.system();
+  const auto rate_of = [&](std::size_t i) {
+    double rate = 0;
+    for (const Particle& other : system.particles) {
+      const PairCoefficients& c = system.model().pair(system.particles[i].species, other.species);
+      rate += 2 * kPi / 45 * std::pow(c.cutoff, 3) * c.gamma / system.model().box.volume();
+    }
+    return rate * model_.mobility(i);
+  };
+  Pairs pairs = model_.pairs(r, time_);
+  Vectors random(r.size());
+  for (auto& pair : pairs) {
+    const double ends = (model_.mobility(pair.i) > 0) + (model_.mobility(pair.j) > 0);
+    pair.coefficients.gamma /= 1 + (rate_of(pair.i) + rate_of(pair.j)) / ends * dt_ / 2;
+    const double theta = reference_bounded_noise(seed_, step_ + 1, model_.tag(pair.i),
+                                                 model_.tag(pair.j), model_.species_mask());
+    const Vector force = pair.direction() * (std::sqrt(2 * kT_ * pair.coefficients.gamma / dt_) *
+                                             pair.overlap * theta);
+    random[pair.i] = random[pair.i] + force;
+    random[pair.j] = random[pair.j] - force;
+  }
+
+  const auto slow_kick = [&](double time) {
+    v = pushed(v, advanced(model_.forces(r, time), model_.bonded_forces(r, time), -1), dt_ / 2);
+  };
+  const auto thermostat_kick = [&] {
+    v = pushed(v, plus(friction(pairs, pushed(v, random, dt_ / 4)), random), dt_);
+  };
+  const int count = scheme_.bond_substeps;
+  const double h = dt_ / count;
+  slow_kick(time_);
+  for (int k = 0; k < count; ++k) {
+    if (2 * k == count) thermostat_kick();
+    v = pushed(v, model_.bonded_forces(r, time_ + k * h), h / 2);
+    r = advanced(r, v, h / 2);
+    if (2 * k + 1 == count) thermostat_kick();
+    r = advanced(r, v, h / 2);
+    v = pushed(v, model_.bonded_forces(r, time_ + (k + 1) * h), h / 2);
+  }
+  slow_kick(time_ + dt_);
 }
 
 // The paper's form, with its constants a and b.

@@ -8,7 +8,7 @@
 
 namespace dissipa {
 
-enum class Integrator { dpd_de, dpd_vv, groot_warren, shardlow, pnhl, aboba, gjf };
+enum class Integrator { dpd_de, dpd_vv, groot_warren, shardlow, pnhl, aboba, gjf, baoab };
 
 /// What holds a scheme's temperature.
 enum class Thermostat {
@@ -32,6 +32,8 @@ struct SchemeTraits {
     favours_structure = 1U << 4U,
     /// Its positions are those of whole steps, and it has a velocity between them.
     half_step_velocity = 1U << 5U,
+    /// Friction and noise use gamma times the factor of model/friction_factor.hpp.
+    softens_friction = 1U << 6U,
   };
 
   std::string_view name;
@@ -67,6 +69,10 @@ inline constexpr std::array kSchemes = {
     SchemeTraits{"gjf", Thermostat::particle,
                  SchemeTraits::exact_springs | SchemeTraits::half_step_velocity,
                  " friction friction-variation convention "},
+    SchemeTraits{"baoab", Thermostat::pair,
+                 SchemeTraits::half_step_velocity | SchemeTraits::exact_springs |
+                     SchemeTraits::softens_friction,
+                 " bond-substeps "},
 };
 
 constexpr const SchemeTraits& traits_of(Integrator integrator) {
@@ -102,7 +108,13 @@ struct Scheme {
   double friction_variation = 0;  ///< gjf: gamma(z) = friction (1 + variation sin(2 pi z / L))
   Convention convention = Convention::gjf;
 
+  int bond_substeps = 1;  ///< baoab: the steps that the bonded forces take within one
+
   const SchemeTraits& traits() const { return traits_of(integrator); }
+  /// bond_substeps, if the integrator takes them.
+  int substeps() const {
+    return bond_substeps > 1 && traits().reads("bond-substeps") ? bond_substeps : 1;
+  }
 };
 
 inline bool carries_impulse(Integrator integrator) {

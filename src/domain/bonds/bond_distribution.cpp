@@ -107,7 +107,8 @@ void distribute_terms(const std::vector<Term>& share, std::uint32_t kind, std::i
 
 DistributedBonds distribute_bonds(const Model& model, const Topology& topology,
                                   const std::vector<Particle>& particles,
-                                  const Decomposition& decomposition, const Communicator& comm) {
+                                  const Decomposition& decomposition, const Communicator& comm,
+                                  int hops) {
   if (term_count(model) == 0) return {};
   const Homes homes(model, particles, comm);
 
@@ -131,6 +132,7 @@ DistributedBonds distribute_bonds(const Model& model, const Topology& topology,
     return decomposition.owner(homes.site(pair[0]));
   });
   for (const auto& [bead, other] : excluded) graph->exclude(bead, other);
+  graph->extend_to(hops);
   return {std::move(graph), comm.max(span)};
 }
 

@@ -1,16 +1,11 @@
 #include "dissipa/detail/domain/bonds/bond_graph.hpp"
 
 #include <algorithm>
+#include <iterator>
+#include <map>
+#include <utility>
 
 namespace dissipa {
-namespace {
-
-struct SharedSite {
-  Site site;
-  std::int64_t id;
-};
-
-}  // namespace
 
 BondGraph::BondGraph(const Decomposition& decomposition, const Communicator& comm,
                      std::size_t exclusion_width)
@@ -74,61 +69,102 @@ void BondGraph::exclude(std::int64_t id, std::int64_t other) {
   *std::find(row, row + exclusion_width_, -1) = other;
 }
 
-void BondGraph::share_sites() {
-  std::vector<int> peers;
-  std::vector<Bytes> outgoing;
-  for (const std::uint32_t foreign : foreign_) {
-    const std::size_t peer =
-        std::find(peers.begin(), peers.end(), beads_[foreign].owner) - peers.begin();
-    if (peer == peers.size()) {
-      peers.push_back(beads_[foreign].owner);
-      outgoing.emplace_back();
-    }
-    for (const TermRef term : beads_[foreign].terms) {
+void BondGraph::spread(std::vector<std::uint32_t>& slots, int hops) {
+  ++searches_;
+  for (const std::uint32_t slot : slots) {
+    beads_[slot].search = searches_;
+    beads_[slot].hops = 0;
+  }
+  for (std::size_t next = 0; next < slots.size() && beads_[slots[next]].hops < hops; ++next) {
+    const Bead& from = beads_[slots[next]];
+    for (const TermRef term : from.terms) {
       for (std::size_t k = 0; k < term.arity(); ++k) {
-        const std::uint32_t slot = slot_in(term, k);
-        if (beads_[slot].owner == comm_.rank())
-          append_bytes(outgoing[peer], SharedSite{sites[slot], beads_[slot].id});
+        Bead& to = beads_[slot_in(term, k)];
+        if (std::exchange(to.search, searches_) == searches_) continue;
+        to.hops = from.hops + 1;
+        slots.push_back(slot_in(term, k));
       }
     }
   }
-  for (ByteReader reader(exchange_with(comm_, peers, outgoing, kBondedTag)); !reader.done();) {
-    const auto shared = reader.read<SharedSite>();
-    sites[slots_.at(shared.id)] = shared.site;
+}
+
+BondGraph::Received BondGraph::trade(const std::vector<Site>& records, std::size_t per_slot) const {
+  std::vector<Bytes> outgoing(peers_.size());
+  for (std::size_t peer = 0, k = 0; peer < peers_.size(); ++peer) {
+    for (; k < shared_ends_[peer]; ++k) {
+      append_bytes(outgoing[peer], beads_[shared_slots_[k]].id);
+      for (std::size_t r = 0; r < per_slot; ++r)
+        append_bytes(outgoing[peer], records[k * per_slot + r]);
+    }
+  }
+  Received received;
+  for (ByteReader reader(exchange_with(comm_, peers_, outgoing, kBondedTag)); !reader.done();) {
+    received.slots.push_back(slots_.at(reader.read<std::int64_t>()));
+    for (std::size_t r = 0; r < per_slot; ++r) received.records.push_back(reader.read<Site>());
+  }
+  return received;
+}
+
+void BondGraph::share_sites() {
+  std::vector<Site> own(shared_slots_.size());
+  for (std::size_t k = 0; k < own.size(); ++k) own[k] = sites[shared_slots_[k]];
+  const Received received = trade(own, /*per_slot=*/1);
+  for (std::size_t k = 0; k < received.slots.size(); ++k)
+    sites[received.slots[k]] = received.records[k];
+}
+
+void BondGraph::write_terms(const std::vector<std::uint32_t>& slots, Bytes& bytes) {
+  std::size_t count = 0;
+  for (const std::uint32_t slot : slots) count += beads_[slot].terms.size();
+  append_bytes(bytes, count);
+  for (const std::uint32_t slot : slots) {
+    for (const TermRef term : beads_[slot].terms) {
+      const TermColumns& columns = columns_of(term);
+      BondedTerm packed{columns.serials[term.row], term.kind,
+                        static_cast<std::int32_t>(columns.types[term.row]) - 1};
+      for (std::size_t k = 0; k < term.arity(); ++k) {
+        packed.ids[k] = beads_[slot_in(term, k)].id;
+        packed.sites[k] = sites[slot_in(term, k)];
+      }
+      append_bytes(bytes, packed);
+    }
+  }
+}
+
+void BondGraph::read_terms(ByteReader& reader) {
+  for (auto left = reader.read<std::size_t>(); left > 0; --left) insert(reader.read<BondedTerm>());
+}
+
+void BondGraph::extend_to(int hops) {
+  for (list_shared_slots(); hops_ < hops; list_shared_slots()) {
+    std::vector<Bytes> outgoing(peers_.size());
+    for (std::size_t peer = 0; peer < peers_.size(); ++peer) {
+      const std::size_t first = peer == 0 ? 0 : shared_ends_[peer - 1];
+      write_terms({shared_slots_.data() + first, shared_slots_.data() + shared_ends_[peer]},
+                  outgoing[peer]);
+    }
+    for (ByteReader reader(exchange_with(comm_, peers_, outgoing, kBondedTag)); !reader.done();)
+      read_terms(reader);
+    ++hops_;
   }
 }
 
 void BondGraph::pack(std::uint32_t slot, Bytes& bytes) {
-  append_bytes(bytes, beads_[slot].terms.size());
-  for (const TermRef term : beads_[slot].terms) {
-    const TermColumns& columns = columns_of(term);
-    BondedTerm packed{columns.serials[term.row], term.kind,
-                      static_cast<std::int32_t>(columns.types[term.row]) - 1};
-    for (std::size_t k = 0; k < term.arity(); ++k) {
-      packed.ids[k] = beads_[slot_in(term, k)].id;
-      packed.sites[k] = sites[slot_in(term, k)];
-    }
-    append_bytes(bytes, packed);
-  }
+  std::vector<std::uint32_t> near = {slot};
+  spread(near, hops_ - 1);
+  write_terms(near, bytes);
   for (std::size_t k = 0; k < exclusion_width_; ++k)
     append_bytes(bytes, exclusions[slot * exclusion_width_ + k]);
   foreign_.push_back(slot);
 }
 
 std::uint32_t BondGraph::unpack(std::int64_t id, ByteReader& reader) {
-  for (auto left = reader.read<std::size_t>(); left > 0; --left) insert(reader.read<BondedTerm>());
+  read_terms(reader);
   const std::uint32_t slot = slot_of(id);
   for (std::size_t k = 0; k < exclusion_width_; ++k) {
     exclusions[slot * exclusion_width_ + k] = reader.read<std::int64_t>();
   }
   return slot;
-}
-
-bool BondGraph::has_owned_bead(TermRef term) {
-  for (std::size_t k = 0; k < term.arity(); ++k) {
-    if (beads_[slot_in(term, k)].owner == comm_.rank()) return true;
-  }
-  return false;
 }
 
 // The last row takes the erased one's place.
@@ -159,14 +195,32 @@ void BondGraph::erase(TermRef term) {
   columns.serials.pop_back();
 }
 
-void BondGraph::settle() {
-  for (const std::uint32_t slot : foreign_) beads_[slot].owner = decomposition_.owner(sites[slot]);
+void BondGraph::drop_far_terms() {
+  // The other ranks' beads that are fewer than hops_ from an owned one keep their terms too.
+  std::vector<std::uint32_t> near;
+  const auto has_bead = [this](TermRef term, const auto& is_wanted) {
+    for (std::size_t k = 0; k < term.arity(); ++k) {
+      if (is_wanted(slot_in(term, k))) return true;
+    }
+    return false;
+  };
+  for (std::size_t k = 0; hops_ > 1 && k < foreign_.size(); ++k) {
+    const std::vector<TermRef>& own = beads_[foreign_[k]].terms;
+    const auto touches = [&](TermRef term) {
+      return has_bead(term, [this](std::uint32_t slot) { return is_owned(slot); });
+    };
+    if (std::any_of(own.begin(), own.end(), touches)) near.push_back(foreign_[k]);
+  }
+  spread(near, hops_ - 2);
+  const auto is_near = [this](std::uint32_t slot) {
+    return is_owned(slot) || beads_[slot].search == searches_;
+  };
+
   std::size_t kept = 0;
   for (const std::uint32_t slot : foreign_) {
     Bead& bead = beads_[slot];
-    if (bead.owner == comm_.rank()) continue;
     for (std::size_t k = bead.terms.size(); k-- > 0;) {
-      if (!has_owned_bead(bead.terms[k])) erase(bead.terms[k]);
+      if (!has_bead(bead.terms[k], is_near)) erase(bead.terms[k]);
     }
     if (bead.terms.empty()) {
       slots_.erase(bead.id);
@@ -176,6 +230,31 @@ void BondGraph::settle() {
     }
   }
   foreign_.resize(kept);
+}
+
+// A peer holds a bead of ours exactly if one of its own is within hops_ of it.
+void BondGraph::list_shared_slots() {
+  std::map<int, std::vector<std::uint32_t>> slots_of_peer;
+  for (const std::uint32_t slot : foreign_) slots_of_peer[beads_[slot].owner].push_back(slot);
+  peers_.clear();
+  shared_slots_.clear();
+  shared_ends_.clear();
+  for (auto& [peer, slots] : slots_of_peer) {
+    spread(slots, hops_);
+    std::copy_if(slots.begin(), slots.end(), std::back_inserter(shared_slots_),
+                 [this](std::uint32_t slot) { return is_owned(slot); });
+    peers_.push_back(peer);
+    shared_ends_.push_back(shared_slots_.size());
+  }
+}
+
+void BondGraph::settle() {
+  for (const std::uint32_t slot : foreign_) beads_[slot].owner = decomposition_.owner(sites[slot]);
+  foreign_.erase(std::remove_if(foreign_.begin(), foreign_.end(),
+                                [this](std::uint32_t slot) { return is_owned(slot); }),
+                 foreign_.end());
+  drop_far_terms();
+  list_shared_slots();
 }
 
 }  // namespace dissipa

@@ -1,6 +1,7 @@
 #include "dissipa/detail/domain/boundaries/boundaries.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "dissipa/detail/model/lees_edwards.hpp"
 
@@ -37,6 +38,12 @@ std::uint32_t Boundaries::shear_offset(std::int64_t half_steps) const {
   if (!settings_.model.flow.slides()) return 0;
   return static_cast<std::uint32_t>(
       lees_edwards_offset(settings_.model, settings_.scheme.dt, half_steps) >> kSiteShift);
+}
+
+std::uint32_t Boundaries::slide_in(double time) const {
+  const Model& model = settings_.model;
+  const double boxes = model.flow.shear_rate * model.box.length[2] * time / model.box.length[0];
+  return static_cast<std::uint32_t>(std::llrint(boxes * kSitePeriod));
 }
 
 Mover Boundaries::mover(const ParticleView& particles, Span<Word4> slot_sites, Duration duration,

@@ -7,7 +7,6 @@ namespace {
 DISSIPA_INLINE Four<Word> load_in_order(Span<const Word4> sites) {
   DISSIPA_UNROLL
   for (Index k = 0; k < kWidth; k += 4) look_ahead(sites.data() + kParticlesAhead + k);
-  sites.require(0, kWidth);
   return load_records(sites);
 }
 

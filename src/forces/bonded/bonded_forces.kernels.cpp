@@ -63,30 +63,39 @@ void BondedForces::mirror_columns() {
 
 TermKernel BondedForces::common_kernel() {
   TermKernel kernel{};
-  kernel.sites = domain_.bonds.slot_sites();
-  kernel.impulses = impulses_.zeroed(domain_.bonds.graph()->sites.size());
+  kernel.home_sites = domain_.bonds.slot_sites();
   kernel.concurrent = is_concurrent();
   kernel.length_per_site = domain_.length_per_site();
-  kernel.shear_offset = domain_.boundaries.shear_offset(domain_.half_steps());
   kernel.has_walls = domain_.model().walls.has_value();
-  kernel.half_step = domain_.half_step_in_units();
   kernel.origin = domain_.grid().origin;
   kernel.last = domain_.grid().last;
   kernel.mobile = mobile_.data();
-  kernel.tally_scale = static_cast<float>(domain_.tally_scale());
   kernel.shortest_arm_squared = shortest_arm_squared_;
   kernel.particles = domain_.view();
   kernel.broken_row = broken_row_.fit(1);
   return kernel;
 }
 
-Span<const Word4> BondedForces::compute(TermTallies* tallies) {
+Span<const Word4> BondedForces::evaluate(int substeps, TermTallies* tallies) {
+  const Span<Word4> impulses = impulses_.zeroed(domain_.bonds.graph()->sites.size());
+  add({domain_.bonds.slot_sites(), domain_.boundaries.shear_offset(domain_.half_steps()), impulses,
+       substeps, tallies});
+  return impulses;
+}
+
+void BondedForces::add(const Request& request) {
+  TermTallies* tallies = request.tallies;
   const InPhase timed(domain_.clock, tallies != nullptr ? Phase::measure : Phase::bonds);
   const BondGraph& graph = *domain_.bonds.graph();
   if (std::exchange(revision_, domain_.bonds.revision()) != domain_.bonds.revision())
     mirror_columns();
 
   TermKernel kernel = common_kernel();
+  kernel.sites = request.sites;
+  kernel.shear_offset = request.shear_offset;
+  kernel.impulses = request.impulses;
+  kernel.half_step = domain_.half_step_in_units() / static_cast<float>(request.substeps);
+  kernel.tally_scale = static_cast<float>(domain_.tally_scale() / request.substeps);
   for (const StyleInUse& style : styles_) {
     const DeviceColumns& columns = columns_[style.kind];
     std::copy(columns.beads.begin(), columns.beads.end(), kernel.beads);
@@ -108,7 +117,6 @@ Span<const Word4> BondedForces::compute(TermTallies* tallies) {
     broken_bond_ = {graph.id_of(record_index(bonds.beads[0][row])),
                     graph.id_of(record_index(bonds.beads[1][row]))};
   }
-  return kernel.impulses;
 }
 
 DISSIPA_KERNELS_END

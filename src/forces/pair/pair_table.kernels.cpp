@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "dissipa/detail/model/friction_factor.hpp"
+
 DISSIPA_KERNELS_BEGIN
 
 PairColumn PairTables::column(const std::function<double(std::size_t, std::size_t)>& value_of) {
@@ -46,8 +48,9 @@ PairTables::PairTables(const Domain& domain) : domain_(domain) {
       column([&](std::size_t i, std::size_t j) { return 1 / model.pair(i, j).cutoff; });
   table_.range_squared = column(soft_range);
   const bool has_feedback = scheme.traits().thermostat == Thermostat::feedback;
+  const FrictionFactor factor(model, scheme);
   table_.root_gamma = column([&](std::size_t i, std::size_t j) {
-    return has_feedback ? 1 : std::sqrt(model.pair(i, j).gamma);
+    return has_feedback ? 1 : std::sqrt(factor(i, j) * model.pair(i, j).gamma);
   });
   table_.inverse_reduced_mass = column([&](std::size_t i, std::size_t j) {
     return mobile(i) / model.species[i].mass + mobile(j) / model.species[j].mass;

@@ -15,6 +15,7 @@ enum class Stream : std::uint32_t {
   start_velocity = 6,
   start_molecule = 7,
   midstep_wall_noise = 8,
+  pair_noise_keys = 9,
 };
 
 using RandomBits = std::array<std::uint32_t, 2>;

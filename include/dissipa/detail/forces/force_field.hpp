@@ -27,6 +27,10 @@ class ForceField {
   void conservative(Span<Word4> sums);
   /// sums = f^C dt/2 + noise_share xi, where xi is the random impulse of a step. The pairs keep xi.
   void conservative_and_noise(Span<Word4> sums, std::int64_t step, float noise_share);
+  /// sums = f^C dt/2, and noise = xi, the bounded random impulse of a step. It spoils `spare`.
+  /// The noise stays out of the stress, to which it adds nothing on average.
+  void conservative_and_bounded_noise(Span<Word4> sums, Span<Word4> noise, std::int64_t step,
+                                      Span<Word4> spare);
   /// sums = (f^C + f^R + f^D(velocities)) dt/2
   void total(Span<Word4> sums, std::int64_t step, Span<Float4> velocities);
 
@@ -39,6 +43,8 @@ class ForceField {
   void add_friction_of_change(Span<Word4> sums, Span<Float4> changes, double duration);
 
   Friction friction(Span<const Float4> velocities, double duration) const;
+  /// Null without bonded terms. With sub-steps, f^C above counts them for only half a sub-step.
+  BondedForces* bonded() const { return bonded_.get(); }
   PairTable pair_table() { return tables_.current(); }
 
   ConfigurationTally measure();
@@ -46,8 +52,9 @@ class ForceField {
 
  private:
   Span<const Word4> bonded_impulses();
-  void first_pass(Span<Word4> sums, Extra extra, std::int64_t step, float noise_share,
-                  Span<Float4> velocities);
+  FirstPass describe_first_pass(Extra extra);
+  void first_pass(Span<Word4> sums, const FirstPass& pass, const GhostRecords& shared = {});
+  Noise pair_noise(std::int64_t step) const;
   float noise_amplitude() const;
 
   Domain& domain_;

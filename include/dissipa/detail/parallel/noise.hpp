@@ -77,6 +77,13 @@ class Noise {
     return threefry_rounds<13, Word>(key, {tag_j ^ swap, tag_i ^ swap});
   }
 
+  /// 32 random bits of each particle.
+  DISSIPA_INLINE Word bits_of_particle(Word tag, Word high_tag) const {
+    return threefry_rounds<13, Word>({splat_word(key_.first), splat_word(key_.second)},
+                                     {tag, high_tag})
+        .first;
+  }
+
   /// One of up to 256 Gaussian numbers of a particle.
   DISSIPA_INLINE float of_particle(std::uint64_t tag, std::uint32_t which) const {
     return gaussian(threefry_rounds<13, std::uint32_t>(

@@ -38,6 +38,17 @@ DISSIPA_INLINE auto gather(const Span<Record>& records, const RecordOffset* offs
   return gather(static_cast<const Record*>(records.data()), offsets);
 }
 
+template <class Record>
+DISSIPA_INLINE Four<Word> load_records(const Span<Record>& records) {
+  records.require(0, kWidth);
+  return load_records(static_cast<const Record*>(records.data()));
+}
+
+DISSIPA_INLINE void store_records(const Four<Word>& packs, const Span<Word4>& records) {
+  records.require(0, kWidth);
+  store_records(packs, records.data());
+}
+
 template <int kSign>
 DISSIPA_INLINE void add_records(const Word4* staged, const RecordOffset* offsets,
                                 const Span<Word4>& sums) {

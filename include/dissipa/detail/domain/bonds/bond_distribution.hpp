@@ -12,9 +12,11 @@ struct DistributedBonds {
   std::int64_t exclusion_span = 0;   ///< the largest difference of two ids that exclude each other
 };
 
-/// Brings each term and exclusion to the ranks that own its beads. Collective.
+/// Brings each term and exclusion to the ranks that own its beads, or beads so many hops from them.
+/// Collective.
 DistributedBonds distribute_bonds(const Model& model, const Topology& topology,
                                   const std::vector<Particle>& particles,
-                                  const Decomposition& decomposition, const Communicator& comm);
+                                  const Decomposition& decomposition, const Communicator& comm,
+                                  int hops = 1);
 
 }  // namespace dissipa

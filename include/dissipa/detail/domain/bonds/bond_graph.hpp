@@ -31,6 +31,9 @@ struct TermColumns {
 /// Every term with a bead on this rank. Beads keep one slot while the particles are sorted again
 /// and again, so the columns change only when a bead migrates.
 ///
+/// For bond sub-steps it holds more: every term that leads to a bead up to so many hops away,
+/// where a hop joins any two beads of one term.
+///
 /// A rank knows where its beads' partners were a step ago, hence who owned them, and trades new
 /// positions with exactly those ranks. Bonds of any length thus need no ghost cutoff.
 class BondGraph {
@@ -45,12 +48,25 @@ class BondGraph {
   std::uint32_t slot_of(std::int64_t id) const;
   std::int64_t id_of(std::uint32_t slot) const { return beads_[slot].id; }
 
+  /// Ends the set-up, in which the terms of the owned beads were inserted. Collective.
+  void extend_to(int hops);
+
+  /// The owned beads that other ranks hold, once for each such rank.
+  const std::vector<std::uint32_t>& shared_slots() const { return shared_slots_; }
+  bool has_peers() const { return !peers_.empty(); }
+  struct Received {
+    std::vector<std::uint32_t> slots;
+    std::vector<Site> records;
+  };
+  /// Sends `per_slot` records for each of shared_slots(), and returns those of the other ranks'
+  /// beads.
+  Received trade(const std::vector<Site>& records, std::size_t per_slot) const;
   /// After the owned beads' sites have changed, brings the other slots' up to date.
   void share_sites();
   /// Writes what a migrating bead takes along, and reads it on arrival, which returns its slot.
   void pack(std::uint32_t slot, Bytes& bytes);
   std::uint32_t unpack(std::int64_t id, ByteReader& reader);
-  /// Ends a migration, or the set-up: drops the terms that no longer concern this rank.
+  /// Ends a migration: drops the terms that no longer concern this rank.
   void settle();
 
   std::vector<Site> sites;
@@ -70,6 +86,8 @@ class BondGraph {
   struct Bead {
     std::int64_t id = -1;
     int owner = -1;
+    int hops = 0;             ///< from where the search that last reached it began
+    std::int64_t search = 0;  ///< the number of that search
     std::vector<TermRef> terms;
   };
 
@@ -78,7 +96,13 @@ class BondGraph {
     return columns_of(term).beads[k][term.row] / 2;
   }
   std::uint32_t ensure_slot(std::int64_t id, const Site& site);
-  bool has_owned_bead(TermRef term);
+  /// Appends to `slots` the beads up to so many hops from them, nearest first.
+  void spread(std::vector<std::uint32_t>& slots, int hops);
+  void write_terms(const std::vector<std::uint32_t>& slots, Bytes& bytes);
+  void read_terms(ByteReader& reader);
+  bool is_owned(std::uint32_t slot) const { return beads_[slot].owner == comm_.rank(); }
+  void drop_far_terms();
+  void list_shared_slots();
   void erase(TermRef term);
 
   const Decomposition& decomposition_;
@@ -88,6 +112,11 @@ class BondGraph {
   std::unordered_map<std::int64_t, std::uint32_t> slots_;
   std::vector<std::uint32_t> free_slots_;
   std::vector<std::uint32_t> foreign_;  ///< slots of other ranks' beads, once settled
+  int hops_ = 1;
+  std::int64_t searches_ = 0;
+  std::vector<int> peers_;
+  std::vector<std::uint32_t> shared_slots_;
+  std::vector<std::size_t> shared_ends_;  ///< of each peer's part of them
 };
 
 }  // namespace dissipa

@@ -18,6 +18,8 @@ class Boundaries {
   float image_velocity() const { return mover_.image_velocity; }
   /// How far that image has slid, in sites.
   std::uint32_t shear_offset(std::int64_t half_steps) const;
+  /// How much further it slides in a short time.
+  std::uint32_t slide_in(double time) const;
   /// For the drift that ends after so many half steps of the run.
   Mover mover(const ParticleView& particles, Span<Word4> slot_sites, Duration duration,
               std::int64_t half_steps) const;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "dissipa/detail/domain/pairs/bundle_sums.hpp"
 #include "dissipa/detail/domain/pairs/pair_list.hpp"
 
 // A pair term gives the impulse on each first particle of a block, in momentum units. The second
@@ -12,47 +13,12 @@
 //   (prepared, block, tally) -> Vec     the impulse
 // prefetch_records(prefetcher) names the per-particle arrays that load_pair() reads.
 //
+// A term may give TwoImpulses in place of one. The second then goes to its member `other_sums`.
+//
 // A term may have a common case: if is_common(), assume_common() changes nothing, but shows the
 // compiler which branches are dead.
 
 DISSIPA_KERNELS_BEGIN
-
-/// Adds each lane's staged impulse to the sum of its particle, or takes it away.
-template <int kSign>
-DISSIPA_INLINE void scatter(const Word4* staged, const RecordOffset* offsets, Span<Word4> sums,
-                            bool concurrent) {
-  if (rarely(concurrent)) {
-    for (Index lane = 0; lane < kWidth; ++lane) {
-      const Word4 impulse = staged[staged_position(lane)];
-      add_atomically(record_at(sums, offsets[lane]), kSign > 0 ? impulse : Word4{} - impulse);
-    }
-  } else {
-    add_records<kSign>(staged, offsets, sums);
-  }
-}
-
-/// Rounds the impulses of a bundle's blocks, and keeps their sums for its first particles.
-class BundleSums {
- public:
-  DISSIPA_INLINE void add(const Vec& impulse, Word4* staged) {
-    const Word x = to_word(impulse.x);
-    const Word y = to_word(impulse.y);
-    const Word z = to_word(impulse.z);
-    x_ += x;
-    y_ += y;
-    z_ += z;
-    stage_records(x, y, z, staged);
-  }
-
-  DISSIPA_INLINE void hand_to(const RecordOffset* first, Span<Word4> sums, bool concurrent) const {
-    alignas(4 * sizeof(Word4)) Word4 staged[kWidth];
-    stage_records(x_, y_, z_, staged);
-    scatter<1>(staged, first, sums, concurrent);
-  }
-
- private:
-  Word x_{}, y_{}, z_{};
-};
 
 /// Asks for the records that the next bundles will reach, in their own layer of rows and in the one
 /// above. Bundles take particles out of order, which hides both streams from the hardware.
@@ -98,6 +64,9 @@ inline constexpr bool kHasCommonCase<Term, decltype(void(&Term::is_common))> = t
 
 template <class Term>
 struct PairWork {
+  using Sums = BundleSums<decltype(std::declval<const Term&>()(
+      std::declval<typename Term::Prepared>(), PairBlock(), std::declval<Tally&>()))>;
+
   Term term;
   Span<Word4> sums;
   const PairSegment* segments;  ///< on a CPU: every `stride`th is a work item
@@ -136,16 +105,16 @@ struct PairWork {
   DISSIPA_INLINE void traverse_bundle(const PairSegment& segment, Index bundle,
                                       Tally& tally) const {
     const typename Term::First own = term.load_first(segment.first_of(bundle));
-    BundleSums own_sums;
+    Sums own_sums(term, sums);
     const Index end = segment.end_of(bundle);
     for (Index pair = segment.bundles[bundle].start; pair < end; pair += kWidth) {
       const PairBlock block = segment.block(bundle, pair);
-      Word4 staged[kWidth];
+      typename Sums::Rounded staged;
       own_sums.add(term(term.prepare(term.load_pair(own, block), block.kept), block, tally),
                    staged);
-      scatter<-1>(staged, block.second, sums, concurrent);
+      own_sums.take_from(block.second, staged, concurrent);
     }
-    if (owns_first) own_sums.hand_to(segment.first_of(bundle), sums, concurrent);
+    if (owns_first) own_sums.hand_to(segment.first_of(bundle), concurrent);
   }
 
   /// Three blocks are under way at once, each in another stage. One block's chain of dependent
@@ -187,21 +156,23 @@ struct PairWork {
         prefetcher(sums);
         stages.prefetch_records(prefetcher);
       }
-      BundleSums own_sums;
+      Sums own_sums(stages, sums);
       const RecordOffset* end = segment.second + segment.end_of(bundle);
       do {
-        alignas(64) Word4 staged[kWidth];
+        typename Sums::Rounded staged;
         Tally unused;
         own_sums.add(stages(prepared, block, unused), staged);
-        if constexpr (!kHasSpareRegisters) add_records<-1>(staged, block.second, sums);
+        if constexpr (!kHasSpareRegisters)
+          own_sums.take_from(block.second, staged, /*concurrent=*/false);
         block.kept += kept_stride;
         prepared = stages.prepare(loaded, block.kept);
         if (looks_ahead) look_ahead_of(block);
         loaded = load_next(block.second + 2 * kWidth, block.kept + kept_stride);
-        if constexpr (kHasSpareRegisters) add_records<-1>(staged, block.second, sums);
+        if constexpr (kHasSpareRegisters)
+          own_sums.take_from(block.second, staged, /*concurrent=*/false);
         block.second += kWidth;
       } while (block.second != end);
-      if (owns_first) own_sums.hand_to(block.first, sums, false);
+      if (owns_first) own_sums.hand_to(block.first, /*concurrent=*/false);
     }
   }
 
@@ -273,17 +244,21 @@ DISSIPA_INLINE Separation separation_of(const Four<Word>& first, const PairBlock
           first.w, second.w};
 }
 
-/// A term that also tallies its virial.
+DISSIPA_INLINE const Vec& main_of(const Vec& impulse) { return impulse; }
+DISSIPA_INLINE const Vec& main_of(const TwoImpulses& impulses) { return impulses.main; }
+
+/// A term that also tallies the virial of its main impulse.
 template <class Term>
 struct WithVirial : Term {
   Span<const Word4> virial_sites;
   Float4 reaches_per_site;
 
-  DISSIPA_INLINE Vec operator()(const typename Term::Prepared& prepared, const PairBlock& block,
-                                Tally& tally) const {
-    const Vec impulse = Term::operator()(prepared, block, tally);
+  DISSIPA_INLINE auto operator()(const typename Term::Prepared& prepared, const PairBlock& block,
+                                 Tally& tally) const {
+    const auto impulse = Term::operator()(prepared, block, tally);
     const Four<Word> first = gather(virial_sites, block.first);
-    tally_virial(separation_of(first, block, virial_sites, reaches_per_site).d, impulse, tally);
+    tally_virial(separation_of(first, block, virial_sites, reaches_per_site).d, main_of(impulse),
+                 tally);
     return impulse;
   }
 };

@@ -66,7 +66,7 @@ struct AngleKernel : TermKernel {
     apply(on_b, beads[2] + row, beads[1] + row);
 
     if constexpr (sizeof...(tally) > 0) {
-      const Real share = share_of_term(a);
+      const Real share = if_here(row, splat(tally_scale));
       const Real curvature = if_own(type, law.curvature(bend));
       const Real at_end = curvature + slope * c;
       const Real at_vertex =

@@ -27,11 +27,18 @@ struct BondKernel : TermKernel {
     const Real r = root(larger(squared, splat(kTinySquare)));
     const Real force_over_r = if_own(type, law.force_over_r(r));
     apply(d * force_over_r, beads[0] + row, beads[1] + row);
-    if (rarely(overflows(force_over_r * r * half_step))) particles.report(kImpulseFault);
-    if constexpr (kCanBreak<Law>) report_broken(row, if_own(type, law.overstretch(r)));
+    // Sub-steps know too little about the far beads of other ranks to find fault with them.
+    const Real impulse = force_over_r * r * half_step;
+    if (rarely(overflows(impulse)) && overflows(if_here(row, impulse)))
+      particles.report(kImpulseFault);
+    if constexpr (kCanBreak<Law>) {
+      const Real overstretch = if_own(type, law.overstretch(r));
+      if (rarely(lanes_below(Real{}, overstretch) != 0))
+        report_broken(row, if_here(row, overstretch));
+    }
 
     if constexpr (sizeof...(tally) > 0) {
-      const Real share = share_of_term(a);
+      const Real share = if_here(row, splat(tally_scale));
       const Real curvature = if_own(type, law.curvature(r));
       // At zero length the force has no direction, unless the spring is at rest there.
       const auto is_at_rest = magnitude(force_over_r) <= 2.0F * magnitude(curvature);

@@ -17,10 +17,18 @@ class BondedForces {
  public:
   explicit BondedForces(Domain& domain);
 
-  /// The impulses of half a step, by slot.
-  Span<const Word4> evaluate() { return compute(nullptr); }
-  /// Likewise. Summed over the ranks, the tallies count each term once.
-  Span<const Word4> measure(TermTallies& tallies) { return compute(&tallies); }
+  /// Where the beads are, and what becomes of their forces.
+  struct Request {
+    Span<const Word4> sites;  ///< by slot, as are the impulses
+    std::uint32_t shear_offset;
+    Span<Word4> impulses;
+    int substeps;  ///< it adds the impulses of half of one of so many sub-steps
+    /// If not null, these gain that sub-step's share. Summed over the ranks, each term counts once.
+    TermTallies* tallies;
+  };
+  void add(const Request& request);
+  /// The impulses at the domain's positions.
+  Span<const Word4> evaluate(int substeps, TermTallies* tallies);
 
   /// The ids of the first bond that was found overstretched on this rank.
   const std::optional<std::array<std::int64_t, 2>>& broken_bond() const { return broken_bond_; }
@@ -45,7 +53,6 @@ class BondedForces {
   void add_styles(std::size_t kind, const std::vector<Type>& types);
   void mirror_columns();
   TermKernel common_kernel();
-  Span<const Word4> compute(TermTallies* tallies);
 
   Domain& domain_;
   std::deque<StyleInUse> styles_;

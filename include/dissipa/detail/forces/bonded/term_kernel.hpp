@@ -18,12 +18,13 @@ struct TermKernel {
   Index coefficient_stride;
   Index type_count;
   Span<const Word4> sites;
+  Span<const Word4> home_sites;  ///< as of the last migration, which sub-steps move away from
   Span<Word4> impulses;
   bool concurrent;
   Float4 length_per_site;
   std::uint32_t shear_offset;
   bool has_walls;
-  float half_step;
+  float half_step;  ///< of the bonded forces, over the momentum unit
 
   Word4 origin;
   Word4 last;
@@ -71,9 +72,10 @@ struct TermKernel {
     return look_up(mobile, particles.species_mask + 1, bead.w & particles.species_mask);
   }
 
-  /// The tally units of a term on the rank that owns its first bead, and 0 on the others.
-  DISSIPA_INLINE Real share_of_term(const Four<Word>& bead) const {
-    const Real in_x = bead.x - origin[0] <= last[0] ? splat(tally_scale) : Real{};
+  /// The value on the rank that owns the first bead of a term, and 0 on the others.
+  DISSIPA_INLINE Real if_here(Index row, Real value) const {
+    const Four<Word> bead = gather(home_sites, beads[0] + row);
+    const Real in_x = bead.x - origin[0] <= last[0] ? value : Real{};
     const Real in_y = bead.y - origin[1] <= last[1] ? in_x : Real{};
     return bead.z - origin[2] <= last[2] ? in_y : Real{};
   }

@@ -2,17 +2,21 @@
 
 #include "dissipa/detail/forces/pair/friction.hpp"
 #include "dissipa/detail/forces/pair/pair_table.hpp"
+#include "dissipa/detail/parallel/bounded_noise.hpp"
 
 DISSIPA_KERNELS_BEGIN
 
 /// What the first pass over new pairs adds to the conservative impulse of half a step.
-enum class Extra { nothing, kept_noise, noise_and_friction };
+enum class Extra { nothing, kept_noise, noise_and_friction, separate_noise };
 
 struct FirstPass : PairGeometry {
   Extra extra;
   float half_step;    ///< dt / 2, over the momentum unit
   float noise_share;  ///< of the whole step's random impulse
   Friction friction;
+  // For Extra::separate_noise, under which `sites` hold keys in place of tags.
+  BoundedNoise bounded_noise{};
+  Span<Word4> other_sums{};
 };
 
 /// Applies the exact range test, keeps each pair's weight, and evaluates the law.
@@ -73,6 +77,46 @@ struct FirstPassTerm : FirstPass {
       impulse_over_r = fused(along_g, weight_over_r, impulse_over_r);
     }
     return pair.d * impulse_over_r;
+  }
+};
+
+/// The same with bounded noise, whose impulse of a whole step goes to sums of its own.
+template <class Law>
+struct ForceAndNoiseTerm : FirstPass {
+  DISSIPA_INLINE void prefetch_records(const RecordPrefetcher& prefetcher) const {
+    prefetcher(sites);
+    prefetcher(other_sums);
+  }
+
+  struct Loaded : PairDistance {
+    Word bits;
+  };
+  DISSIPA_INLINE Loaded load_pair(const First& first, const PairBlock& block) const {
+    const Separation s = separation_of(first, block, sites, table.length_per_site);
+    const Real squared = table.exclusion_width == 0
+                             ? dot(s.d, s.d)
+                             : table.distance_of(gather(table.sites, block.first), block).squared;
+    return {{s.d, squared, table.kind_of(s)},
+            bounded_noise.bits_of_pair(s.first_tag, s.second_tag)};
+  }
+
+  struct Prepared {
+    Vec d;
+    Distance distance;
+    Word kind;
+    Word bits;
+  };
+  DISSIPA_INLINE static Prepared prepare(const Loaded& loaded, const float* /*kept*/) {
+    return {loaded.d, Distance::from_square(loaded.squared), loaded.kind, loaded.bits};
+  }
+
+  DISSIPA_INLINE TwoImpulses operator()(const Prepared& pair, const PairBlock& block,
+                                        Tally& /*tally*/) const {
+    const PairState state = table.state_at(pair.distance, pair.kind);
+    const Vec g = pair.d * (state.weight_over_r * table.root_gamma.at(pair.kind));
+    block.keep_weight(g);
+    return {pair.d * (Law::force_over_r(state) * half_step),
+            g * BoundedNoise::scaled(pair.bits, amplitude)};
   }
 };
 
@@ -143,6 +187,8 @@ class PairForcesOf final : public PairForces {
     } else if (pass.extra == Extra::kept_noise) {
       domain.add_pair_impulses(kPhase, sums, FirstPassTerm<Law, Extra::kept_noise>{pass}, shared,
                                kAppliedTwice);
+    } else if (pass.extra == Extra::separate_noise) {
+      domain.add_pair_impulses(kPhase, sums, ForceAndNoiseTerm<Law>{pass}, shared, kAppliedTwice);
     } else {
       domain.add_pair_impulses(kPhase, sums, FirstPassTerm<Law, Extra::noise_and_friction>{pass},
                                shared, kAppliedTwice);

@@ -114,6 +114,10 @@ DISSIPA_INLINE Four<Word> load_records(const Word4* records) {
   return {(*records)[0], (*records)[1], (*records)[2], (*records)[3]};
 }
 
+DISSIPA_INLINE void store_records(const Four<Word>& packs, Word4* records) {
+  *records = {{packs.x, packs.y, packs.z, packs.w}};
+}
+
 /// Writes kWidth records, that of lane k at staged_position(k). Their spare lanes mean nothing.
 DISSIPA_INLINE void stage_records(Word x, Word y, Word z, Word4* out) { *out = {{x, y, z, 0}}; }
 DISSIPA_INLINE constexpr Index staged_position(Index lane) { return lane; }

@@ -40,6 +40,16 @@ DISSIPA_INLINE Four<Word> load_records(const Word4* records) {
   return gather(records, kInOrder);
 }
 
+DISSIPA_INLINE void store_records(const Four<Word>& packs, Word4* records) {
+  const Four<Word> rows =
+      transpose<Word>((Real)packs.x, (Real)packs.y, (Real)packs.z, (Real)packs.w);
+  alignas(64) Word4 staged[kWidth];
+  memcpy(staged, &rows, sizeof rows);
+  const StagedRecords in_order(staged);
+  DISSIPA_UNROLL
+  for (Index lane = 0; lane < kWidth; ++lane) records[lane] = in_order[lane];
+}
+
 DISSIPA_INLINE Word4s load_every_fourth(const Word4* records, const RecordOffset* offsets) {
   return (Word4s)load_every_fourth((const Float4*)records, offsets);
 }
