@@ -100,6 +100,7 @@ std::vector<KeySpec> plain_keys() {
     {"run.equilibrate", from_zero, "0", kFixed, "the simulated time that is left out of the means"},
     {"run.time", from_zero, "", kResume, "the simulated time to measure for"},
     {"run.wall-time", wall_time, "none", kResume, "when to stop with a checkpoint"},
+    {"run.bond-substeps", integer(1, 32), "1", kStage, "the steps of the bonded forces within one"},
     {"run.lambda", from_zero, "0.65", kStage, "the weight of the predicted velocity"},
     {"run.pair-geometry", choice({"midpoint", "start"}), "midpoint", kStage,
      "the positions at which friction and noise are taken"},

@@ -5,6 +5,7 @@
 #include <filesystem>
 
 #include "dissipa/detail/input/sections.hpp"
+#include "dissipa/model/term_kinds.hpp"
 
 namespace dissipa {
 namespace {
@@ -61,6 +62,12 @@ void read_scheme_parameters(Keys& keys, const Model& model, Scheme& scheme) {
             "'all' adds the pairs that are in range at the midpoint, which run.pair-geometry = "
             "start never looks at");
   }
+
+  const Value substeps = keys.get("run.bond-substeps");
+  substeps.integer();
+  if (applies(substeps)) scheme.bond_substeps = static_cast<int>(keys.integer(substeps));
+  if (scheme.bond_substeps > 1 && term_count(model) == 0)
+    keys.notice("run.bond-substeps is not used: the system has no bonds or angles");
 
   const Value lambda = keys.get("run.lambda");
   if (lambda.number() > 1) lambda.fail("must be between 0 and 1");

@@ -13,7 +13,7 @@ on_x86 = pytest.mark.skipif(platform.machine() != "x86_64", reason="this is abou
 
 MELT = (ROOT / "inputs/reference.ini").read_text()
 SHORT = {"run.equilibrate": 0, "run.time": 1.2, "run.dt": 0.02, "output.observables-every": 0.4}
-SCHEMES = ["dpd-de", "dpd-vv", "groot-warren", "shardlow", "pnhl", "aboba", "gjf"]
+SCHEMES = ["dpd-de", "dpd-vv", "groot-warren", "shardlow", "pnhl", "aboba", "gjf", "baoab"]
 
 
 def version():

@@ -20,7 +20,7 @@ observables-every = 0.25
 SHEARED_MELT = MELT + "[flow]\nshear-rate = 0.3\n"
 CHANNEL = FLUID + "[walls]\naxis = z\nupper-velocity = 1\n[flow]\nacceleration = 0.1 0 0\n"
 INPUTS = {"fluid": FLUID, "melt": MELT, "sheared-melt": SHEARED_MELT, "channel": CHANNEL}
-INTEGRATORS = ["dpd-de", "dpd-vv", "groot-warren", "shardlow", "pnhl", "aboba", "gjf"]
+INTEGRATORS = ["dpd-de", "dpd-vv", "groot-warren", "shardlow", "pnhl", "aboba", "gjf", "baoab"]
 
 
 def results(summary):

@@ -130,6 +130,4 @@ double thermostat_limit(const Model& model, const Scheme& scheme);
 /// Whether nothing but the particles themselves exchanges momentum with them.
 bool conserves_momentum(const Model& model, const Scheme& scheme);
 
-double momentum_unit(const Model& model, const Scheme& scheme);
-
 }  // namespace dissipa
