@@ -7,7 +7,7 @@ import numpy as np
 
 from run_files import checkpoint_record
 
-PAIRWISE = ["dpd-de", "dpd-vv", "groot-warren", "shardlow", "pnhl", "aboba"]
+PAIRWISE = ["dpd-de", "dpd-vv", "groot-warren", "shardlow", "pnhl", "aboba", "baoab"]
 
 FLUID = """
 [system]

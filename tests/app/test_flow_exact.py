@@ -28,13 +28,15 @@ def test_stress_is_the_change_of_the_first_moment_of_momentum(make_case, integra
     keys = {"run.integrator": integrator, "output.observables-every": dt, "output.profile-bins": 2}
     if walls:
         keys |= {"walls.axis": "z", "walls.lower-velocity": 1.5}
+    if integrator == "baoab":
+        keys |= {"system.kT": 0}  # its stress leaves out the pairs' noise, whose mean is zero
 
     def moment_after(time):
         """Schemes that split a force between two steps balance at the end of both halves."""
         last = case.run(keys | {"run.time": time})["observables"]
         r, p, carried = read_state(case.dir, box)
         moment = (p + carried).T @ r
-        if integrator in ("dpd-de", "shardlow"):
+        if integrator in ("dpd-de", "shardlow", "baoab"):
             masses = np.arange(len(p))[:, None] % 2 + 1
             kinetic = thermal_flux(r, p, masses, box) if walls else (p / masses).T @ p
             for name, at in COMPONENTS.items():

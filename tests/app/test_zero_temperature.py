@@ -6,7 +6,7 @@ import pytest
 
 from run_files import MELT, SMALL
 
-PAIR_SCHEMES = ["dpd-de", "dpd-vv", "groot-warren", "shardlow", "aboba"]
+PAIR_SCHEMES = ["dpd-de", "dpd-vv", "groot-warren", "shardlow", "aboba", "baoab"]
 TWO = """
 [system]
 start = two.data

@@ -121,7 +121,7 @@ TEST_CASE("so they do at high friction") { check_high_friction(40); }
 TEST_CASE("pnhl gives the energy its canonical spread") { check_pnhl_fluctuations(600); }
 TEST_CASE("two fluids have their surface tension") { check_surface_tension(80); }
 TEST_CASE("pressure and energy tend to their Monte Carlo values") {
-  check_limit({Integrator::dpd_de, Integrator::pnhl, Integrator::gjf}, 120);
+  check_limit({Integrator::dpd_de, Integrator::pnhl, Integrator::gjf, Integrator::baoab}, 120);
 }
 
 TEST_CASE("long runs: known biases", "[.slow]") {
