@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "dissipa/detail/core/exact_math.hpp"
+#include "dissipa/detail/model/friction_factor.hpp"
 
 namespace dissipa {
 namespace {
@@ -20,10 +21,11 @@ struct FrictionBounds {
 };
 
 /// A scheme that is not listed takes the first, which keeps to the bound of linear stability.
-constexpr std::array<std::pair<Integrator, FrictionBounds>, 3> kMeasuredBounds = {{
+constexpr std::array<std::pair<Integrator, FrictionBounds>, 4> kMeasuredBounds = {{
     {Integrator::dpd_de, {1.2, 1, 0.55}},
     {Integrator::dpd_vv, {0, 0.75, 0.32}},
     {Integrator::aboba, {0.7, 1, 0.55}},
+    {Integrator::baoab, {0.7, 1, 0.55}},
 }};
 
 /// By the lambda of a scheme that predicts the velocity; linear in between.
@@ -85,14 +87,16 @@ Eigenvalues eigenvalues_of(const Model& model, std::size_t i, std::size_t j, dou
   return {std::max(2 * alone, in_fluid), 2 * kPi / 45 * crowd};
 }
 
-Eigenvalues worst_eigenvalues(const Model& model, double clusters) {
+Eigenvalues worst_eigenvalues(const Model& model, const Scheme& scheme, double clusters) {
+  const FrictionFactor factor(model, scheme);
   const double density = model.density();
   Eigenvalues worst;
   for (std::size_t i = 0; i < model.species.size(); ++i) {
     for (std::size_t j = 0; j <= i; ++j) {
       if (model.species[i].count == 0 || model.species[j].count < (i == j ? 2 : 1)) continue;
       const Eigenvalues pair = eigenvalues_of(model, i, j, density, clusters);
-      worst = {std::max(worst.largest, pair.largest), std::max(worst.mean, pair.mean)};
+      const double b = factor(i, j);
+      worst = {std::max(worst.largest, b * pair.largest), std::max(worst.mean, b * pair.mean)};
     }
   }
   return worst;
@@ -100,7 +104,9 @@ Eigenvalues worst_eigenvalues(const Model& model, double clusters) {
 
 }  // namespace
 
-double fastest_friction(const Model& model) { return worst_eigenvalues(model, 1).largest / 2; }
+double fastest_friction(const Model& model) {
+  return worst_eigenvalues(model, Scheme{}, 1).largest / 2;
+}
 
 double friction_rate(const Model& model, const Scheme& scheme) {
   const FrictionBounds bounds = bounds_of(scheme);
@@ -109,11 +115,20 @@ double friction_rate(const Model& model, const Scheme& scheme) {
       scheme.dt * std::sqrt(model.kT / model.lightest_mass()) / model.max_cutoff();
   const double more =
       scheme.traits().reads("lambda") ? std::clamp(20 * (stride - 0.02), 0.0, 1.0) : 0;
-  const Eigenvalues worst = worst_eigenvalues(model, bounds.clusters + more);
+  const Eigenvalues worst = worst_eigenvalues(model, scheme, bounds.clusters + more);
   if (std::isinf(bounds.fastest)) return worst.largest / 2;
   return std::max(worst.largest / 2, worst.mean * bounds.fastest / bounds.mean);
 }
 
 double friction_limit(const Scheme& scheme) { return bounds_of(scheme).fastest; }
+
+double friction_step(const Model& model, Scheme scheme) {
+  // A shorter step softens gamma less. Each round leaves under a third of the distance to go.
+  const int rounds = scheme.traits().has(SchemeTraits::softens_friction) ? 30 : 1;
+  for (int round = 0; round < rounds; ++round) {
+    scheme.dt = std::min(scheme.dt, friction_limit(scheme) / friction_rate(model, scheme));
+  }
+  return scheme.dt;
+}
 
 }  // namespace dissipa

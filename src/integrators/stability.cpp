@@ -1,6 +1,7 @@
 #include "dissipa/detail/integrators/stability.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
@@ -15,6 +16,13 @@ namespace {
 // Frequency times dt.
 constexpr double kUnstable = 2;
 constexpr double kExactSpringLimit = 1.5;
+constexpr double kVerletLimit = 1;
+constexpr double kNearResonance = 2.85;  // at pi, the other forces kick once in each half period
+
+constexpr Integrator kForStiffSprings = Integrator::baoab;
+// An odd number puts the thermostat within a drift, where it samples a spring best. Three keep to
+// kVerletLimit up to the resonance.
+constexpr int kUsualSubsteps = 3;
 
 std::string first_scheme_with(SchemeTraits::Flag flag) {
   return std::string(std::find_if(kSchemes.begin(), kSchemes.end(), [flag](const SchemeTraits& s) {
@@ -92,20 +100,53 @@ struct Vibrations {
   Vibration pair_term;
 };
 
-std::string spring_warning(const std::string& key, double frequency, const Scheme& scheme) {
-  const double limit = spring_limit(scheme.integrator);
-  const double product = frequency * scheme.dt;
-  const bool another_copes = product <= kExactSpringLimit && limit < kExactSpringLimit;
+int substeps_at(double product) { return product <= kExactSpringLimit ? 1 : kUsualSubsteps; }
+
+/// The scheme that copes with all these springs, if it suits the system otherwise.
+std::string better_scheme_text(const Model& model, const Rates& rates, const Scheme& given) {
+  Scheme other;
+  other.integrator = kForStiffSprings;
+  other.dt = std::min(given.dt, kNearResonance / rates.bonded());
+  other.bond_substeps = substeps_at(rates.bonded() * other.dt);
+  const bool is_same = given.integrator == other.integrator;
+  if (given.traits().thermostat == Thermostat::particle ||
+      rates.pair_term * other.dt > kExactSpringLimit || friction_step(model, other) < other.dt) {
+    return "";
+  }
+  std::vector<std::string> keys;
+  if (!is_same) keys.push_back("run.integrator = " + name_of(other.integrator));
+  if (other.bond_substeps > given.substeps())
+    keys.push_back(fmt::format("run.bond-substeps = {}", other.bond_substeps));
+  if (keys.empty()) return "";
+  if (other.dt < given.dt) keys.push_back("run.dt = " + safe_step_text(other.dt));
+  std::string text = fmt::format(", or {}", fmt::join(keys, " with "));
+  if (!is_same && other.bond_substeps == 1) {
+    text += fmt::format(" (or {}, if only structure matters)",
+                        first_scheme_with(SchemeTraits::favours_structure));
+  }
+  return text;
+}
+
+/// Empty if the step suits the spring. `substeps` are those that this spring takes.
+std::string spring_warning(const Vibration& spring, int substeps, const Scheme& scheme,
+                           const std::string& alternative) {
+  const double product = spring.frequency * scheme.dt;
+  const double limit = substeps == 1 ? spring_limit(scheme.integrator)
+                                     : std::min(substeps * kVerletLimit, kNearResonance);
+  if (product <= limit) return "";
+  std::string bound = fmt::format("{} is good to {}", name_of(scheme.integrator), limit);
+  if (limit == kNearResonance) {
+    bound = fmt::format(
+        "sub-steps are good to {}, since the spring resonates with the step from 3.14", limit);
+  } else if (substeps > 1) {
+    bound = fmt::format("{} sub-steps are good to {}", substeps, limit);
+  }
   return fmt::format(
-      "{} is stiff for run.dt = {}: its frequency times dt is up to {:.2f}, and {} is good to {}. "
+      "{} is stiff for run.dt = {}: its frequency times dt is up to {:.2f}, and {}. "
       "Expect {}. Use run.dt = {} or less{}; dissipa tune measures the bias",
-      key, scheme.dt, product, name_of(scheme.integrator), limit,
-      product < kUnstable ? "biased energies" : "the run to blow up",
-      safe_step_text(limit / frequency),
-      another_copes
-          ? ", or run.integrator = " + first_scheme_with(SchemeTraits::favours_structure) +
-                " if only structure matters"
-          : "");
+      spring.key, scheme.dt, product, bound,
+      product < substeps * kUnstable ? "biased energies" : "the run to blow up",
+      safe_step_text(limit / spring.frequency), alternative);
 }
 
 }  // namespace
@@ -124,14 +165,29 @@ Rates::Rates(const Model& model) : friction(fastest_friction(model)) {
 }
 
 double spring_limit(Integrator integrator) {
-  return traits_of(integrator).has(SchemeTraits::exact_springs) ? kExactSpringLimit : 1;
+  return traits_of(integrator).has(SchemeTraits::exact_springs) ? kExactSpringLimit : kVerletLimit;
+}
+
+double resonance_limit(const Model& model, const Scheme& scheme) {
+  const double frequency = scheme.substeps() > 1 ? Rates(model).bonded() : 0;
+  return frequency > 0 ? kNearResonance / frequency : std::numeric_limits<double>::infinity();
+}
+
+int useful_substeps(const Model& model) {
+  const Rates rates(model);
+  // Collisions alone would allow a step of about this length.
+  const double dt = 0.45 / rates.collision;
+  return substeps_at(rates.bonded() * dt);
 }
 
 double moderate_step(const Model& model, const Scheme& scheme) {
   const Rates rates(model);
-  const double spring = std::max({rates.bond, rates.angle, rates.pair_term, rates.trap});
+  const double bonded = rates.bonded() / (scheme.substeps() > 1 ? 2 : 1);
+  const double spring = std::max({bonded, rates.pair_term, rates.trap});
+  Scheme unsoftened = scheme;
+  if (scheme.traits().has(SchemeTraits::softens_friction)) unsoftened.dt = 0;
   return 1 / std::max({rates.collision / 0.25, spring / (0.5 * spring_limit(scheme.integrator)),
-                       friction_rate(model, scheme) / (0.6 * friction_limit(scheme))});
+                       friction_rate(model, unsoftened) / (0.6 * friction_limit(scheme))});
 }
 
 std::vector<std::string> stability_warnings(const Model& model, const Scheme& scheme) {
@@ -144,13 +200,16 @@ std::vector<std::string> stability_warnings(const Model& model, const Scheme& sc
         "to {:.2g}. Expect a wrong temperature. Use run.integrator = {}, or run.dt = {} or less; "
         "dissipa tune measures the bias",
         scheme.dt, friction * scheme.dt, name_of(scheme.integrator), limit,
-        first_scheme_with(SchemeTraits::sweeps_pairs), safe_step_text(limit / friction)));
+        first_scheme_with(SchemeTraits::sweeps_pairs),
+        safe_step_text(friction_step(model, scheme))));
   }
   const Vibrations springs(model);
-  for (const auto& [frequency, key] : {springs.bond, springs.angle, springs.pair_term}) {
-    if (frequency * scheme.dt > spring_limit(scheme.integrator)) {
-      warnings.push_back(spring_warning(key, frequency, scheme));
-    }
+  const std::string alternative = better_scheme_text(model, rates, scheme);
+  for (const std::string& warning :
+       {spring_warning(springs.bond, scheme.substeps(), scheme, alternative),
+        spring_warning(springs.angle, scheme.substeps(), scheme, alternative),
+        spring_warning(springs.pair_term, 1, scheme, alternative)}) {
+    if (!warning.empty()) warnings.push_back(warning);
   }
   if (rates.trap * scheme.dt >= kUnstable) {
     warnings.push_back(fmt::format(

@@ -45,6 +45,8 @@ def rate_and_limit(case, overrides):
         ({"pair.gamma": 33, "pair.a": 0}, True),
         ({"pair.gamma": 16, "pair.a": 0, "run.dt": 0.04}, True),
         ({"pair.gamma": 49, "pair.a": 0, "run.integrator": "groot-warren"}, False),
+        ({"pair.gamma": 49, "pair.a": 5, "run.integrator": "baoab"}, False),
+        ({"pair.gamma": 49, "pair.a": 0, "run.integrator": "baoab"}, True),
         ({"pair.gamma": 49, "system.kT": 5}, True),  # as soft as a = 5
         ({"pair.gamma": 400, "pair.a": 0, "run.integrator": "shardlow"}, False),
     ],
@@ -93,6 +95,25 @@ def test_both_sides_of_the_limit(make_case, scheme, fluid, beyond):
         "blew_up" in summary
         or abs(summary["observables"]["kinetic_temperature"]["mean"] - 1) > 0.08
     )
+
+
+@pytest.mark.parametrize(
+    ("fluid", "good", "bad"), [({"pair.a": 0}, 36, 70), slow({}, 62, 150), slow(DENSE, 33, 80)]
+)
+def test_both_sides_of_the_limit_of_a_softened_friction(make_case, fluid, good, bad):
+    """The rate is not proportional to gamma here."""
+    settings = fluid | {"run.integrator": "baoab"}
+    case = make_case(FLUID)
+    assert case.execute(settings | {"pair.gamma": good}, status=0).stderr == ""
+    assert "pair.gamma" in warnings_of(case, settings | {"pair.gamma": 1.05 * good})
+    assert case.summary()["observables"]["half_step_temperature"]["mean"] == pytest.approx(
+        1, abs=0.05
+    )
+
+    case = make_case(FLUID)
+    assert "warning: pair.gamma" in case.execute(settings | {"pair.gamma": bad}).stderr
+    summary = case.summary()
+    assert "blew_up" in summary or summary["observables"]["half_step_temperature"]["mean"] > 1.08
 
 
 def largest_eigenvalue(positions, length):

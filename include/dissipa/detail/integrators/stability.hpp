@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <string>
 #include <vector>
 
@@ -18,10 +19,20 @@ struct Rates {
   double trap = 0;       ///< sqrt(k/m)
   double collision = 0;  ///< of a bead in the cage of its neighbours
   double pair_term = 0;  ///< of beads in the wells of an added pair force, as for a bond
+
+  /// Of the forces that sub-steps take.
+  double bonded() const { return std::max(bond, angle); }
 };
 
 /// The frequency times dt from which a spring is sampled badly. At 2 every scheme is unstable.
 double spring_limit(Integrator integrator);
+
+/// The longest step at which no bond or angle resonates with it. Infinite without sub-steps, where
+/// the springs fail earlier and visibly.
+double resonance_limit(const Model& model, const Scheme& scheme);
+
+/// The bond sub-steps to try; 1 unless bonds or angles would limit the step before collisions do.
+int useful_substeps(const Model& model);
 
 /// A step at which the scheme is stable, and its bias a few per cent.
 double moderate_step(const Model& model, const Scheme& scheme);
