@@ -7,6 +7,7 @@
 #include "dissipa/detail/app/commands.hpp"
 #include "dissipa/detail/app/resources.hpp"
 #include "dissipa/detail/integrators/stability.hpp"
+#include "dissipa/detail/measure/temperature_watch.hpp"
 #include "dissipa/detail/text/text.hpp"
 #include "dissipa/detail/tune/report.hpp"
 #include "dissipa/detail/tune/trials.hpp"
@@ -52,6 +53,15 @@ std::string objection_to(const Scheme& scheme, const Settings& given, const Tune
              : "its friction is not pair.gamma, so its dynamics are not DPD's";
 }
 
+/// With sub-steps a scheme has another cost and another bias, so it competes both with and without.
+void add_variants(Scheme scheme, const Model& model, std::vector<Scheme>& schemes) {
+  const int substeps = scheme.substeps() > 1 ? scheme.substeps() : useful_substeps(model);
+  scheme.bond_substeps = 1;
+  schemes.push_back(scheme);
+  scheme.bond_substeps = substeps;
+  if (scheme.substeps() > 1 && Rates(model).bonded() > 0) schemes.push_back(scheme);
+}
+
 std::vector<Scheme> candidates(const Invocation& reading, const Settings& given,
                                const TuneOptions& options) {
   const std::vector<Integrator>& named = options.schemes;
@@ -65,7 +75,7 @@ std::vector<Scheme> candidates(const Invocation& reading, const Settings& given,
     try {
       const Scheme scheme = read_with(integrator, reading).settings.scheme;
       objection = objection_to(scheme, given, options);
-      if (objection.empty()) schemes.push_back(scheme);
+      if (objection.empty()) add_variants(scheme, given.model, schemes);
     } catch (const InputError& refusal) {
       objection = refusal.what();
     }
@@ -127,14 +137,11 @@ void announce_tuning(const Console& console, const TuneOptions& options, const E
 }
 
 void announce_half_steps(const Console& console, const std::vector<Quantity>& goal,
-                         Settings settings, const std::vector<Scheme>& schemes) {
+                         const std::vector<Scheme>& schemes) {
   if (std::find(goal.begin(), goal.end(), Quantity::kinetic_temperature) == goal.end()) return;
   std::vector<std::string> names;
   for (const Scheme& scheme : schemes) {
-    settings.scheme = scheme;
-    if (judged_temperature(observable_names(settings)) == kHalfStepTemperature) {
-      names.push_back(name_of(scheme.integrator));
-    }
+    if (is_judged_at_half_step(scheme)) names.push_back(label_of(scheme));
   }
   if (!names.empty()) console.print("T_k is taken at the half step for " + listed(names, "and"));
 }
@@ -163,15 +170,17 @@ int tune_command(const Invocation& invocation) {
   for (const Scheme& scheme : schemes) {
     // A friction taken in one explicit step is forgiven by the statics, and not by transport.
     const SchemeTraits& traits = scheme.traits();
-    evidence.first_order.push_back(
-        traits.has(SchemeTraits::carries_impulse) ||
-        (traits.has(SchemeTraits::favours_structure) && is_dynamic(model, options)));
+    const bool has_one_pass =
+        traits.has(SchemeTraits::favours_structure) || traits.has(SchemeTraits::softens_friction);
+    evidence.first_order.push_back(traits.has(SchemeTraits::carries_impulse) ||
+                                   (has_one_pass && is_dynamic(model, options)));
+    evidence.too_long.push_back(resonance_limit(model, scheme));
     first_steps.push_back(moderate_step(model, scheme));
   }
   const Ladder ladder(*std::min_element(first_steps.begin(), first_steps.end()) / 1000,
                       crossing_time(model) / 2);
   announce_tuning(invocation.console, options, evidence, model);
-  announce_half_steps(invocation.console, options.goal, given, schemes);
+  announce_half_steps(invocation.console, options.goal, schemes);
 
   EngineTrials trials({invocation.engine, invocation.comm, invocation.console, invocation.age},
                       options, input, schemes);
@@ -183,7 +192,13 @@ int tune_command(const Invocation& invocation) {
   const Assessment assessment(evidence);
   const std::vector<double> seconds = trials.seconds_per_step();
   const double length = static_cast<double>(given.schedule.total_steps()) * given.scheme.dt;
-  TuneReport{options, schemes, assessment, seconds, Standing(assessment, ladder, seconds), length}
+  TuneReport{options,
+             schemes,
+             assessment,
+             seconds,
+             Standing(assessment, ladder, seconds),
+             length,
+             Rates(model).bonded() > 0}
       .print(invocation.console);
   return kExitFinished;
 }

@@ -25,6 +25,11 @@ bool lacks_noise(const Scheme& scheme) {
 
 }  // namespace
 
+bool is_judged_at_half_step(const Scheme& scheme) {
+  return scheme.traits().has(SchemeTraits::half_step_velocity) &&
+         !scheme.traits().has(SchemeTraits::carries_impulse);
+}
+
 TemperatureWatch::TemperatureWatch(const Settings& settings, const std::vector<std::string>& names,
                                    double start_energy)
     : settings_(&settings), column_(names.size()) {
@@ -33,6 +38,7 @@ TemperatureWatch::TemperatureWatch(const Settings& settings, const std::vector<s
     if (found == names.end()) continue;
     observable_ = name;
     column_ = found - names.begin();
+    if (!is_judged_at_half_step(settings.scheme)) break;
   }
   const Model& model = settings.model;
   // The slow rate is an eighth of the true one in the usual fluid.

@@ -10,7 +10,7 @@ namespace dissipa {
 namespace {
 
 std::string scheme_name(const TuneReport& report, std::size_t scheme) {
-  return name_of(report.schemes[scheme].integrator);
+  return label_of(report.schemes[scheme]);
 }
 
 std::string bias_text(const Bias& bias, double tolerance) {
@@ -119,6 +119,11 @@ std::string verdict_text(const TuneReport& report) {
 
 }  // namespace
 
+std::string label_of(const Scheme& scheme) {
+  const std::string name = name_of(scheme.integrator);
+  return scheme.substeps() > 1 ? fmt::format("{}/{}", name, scheme.substeps()) : name;
+}
+
 void TuneReport::print(const Console& console) const {
   if (!assessment.evidence().trials.empty()) {
     print_trials(*this, console);
@@ -127,8 +132,12 @@ void TuneReport::print(const Console& console) const {
   console.print("\n" + verdict_text(*this));
   if (!standing.leader) return;
   const Trial& best = assessment.evidence().trials[*standing.leader];
+  const Scheme& scheme = schemes[best.scheme];
   console.print(
-      fmt::format("\n[run]\nintegrator = {}\ndt = {}", scheme_name(*this, best.scheme), best.dt));
+      fmt::format("\n[run]\nintegrator = {}\ndt = {}", name_of(scheme.integrator), best.dt));
+  if (has_springs && scheme.traits().reads("bond-substeps")) {
+    console.print(fmt::format("bond-substeps = {}", scheme.substeps()));
+  }
 }
 
 }  // namespace dissipa

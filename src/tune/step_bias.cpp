@@ -90,7 +90,7 @@ Assessment::Assessment(const Evidence& evidence) : evidence_(&evidence) {
 }
 
 double Assessment::ceiling(std::size_t scheme) const {
-  double lowest = kUnbounded;
+  double lowest = scheme < evidence_->too_long.size() ? evidence_->too_long[scheme] : kUnbounded;
   for (std::size_t t = 0; t < findings_.size(); ++t) {
     const Trial& trial = evidence_->trials[t];
     if (trial.scheme == scheme && findings_[t] == Finding::beyond) {

@@ -9,8 +9,10 @@
 #include "dissipa/detail/core/exact_math.hpp"
 #include "dissipa/detail/integrators/stability.hpp"
 #include "dissipa/detail/measure/displacements.hpp"
+#include "dissipa/detail/measure/temperature_watch.hpp"
 #include "dissipa/detail/model/bulk_fluid.hpp"
 #include "dissipa/detail/model/lees_edwards.hpp"
+#include "dissipa/detail/tune/report.hpp"
 
 namespace dissipa {
 namespace {
@@ -55,10 +57,8 @@ double crossing_time(const Model& model) {
   return model.max_cutoff() * std::sqrt(mass / model.kT);
 }
 
-std::string judged_temperature(const std::vector<std::string>& observables) {
-  const bool has_half_step =
-      std::find(observables.begin(), observables.end(), kHalfStepTemperature) != observables.end();
-  return has_half_step ? kHalfStepTemperature : "kinetic_temperature";
+std::string judged_temperature(const Scheme& scheme) {
+  return is_judged_at_half_step(scheme) ? "half_step_temperature" : "kinetic_temperature";
 }
 
 EngineTrials::EngineTrials(Job job, const TuneOptions& options, const Input& input,
@@ -138,7 +138,7 @@ bool EngineTrials::equilibrate_with(const Settings& settings) {
 bool EngineTrials::sample_run(const Settings& settings, Record& record) {
   const Model& model = settings.model;
   const double dt = settings.scheme.dt;
-  const std::string temperature = judged_temperature(observable_names(settings));
+  const std::string temperature = judged_temperature(settings.scheme);
   // The motion of the whole has no thermal share where it is conserved; all must share one limit.
   const double missing_pressure = conserves_momentum(model, settings.scheme) && !model.is_driven()
                                       ? model.kT / model.box.volume()
@@ -252,7 +252,7 @@ void EngineTrials::show_progress(const Trial& trial) {
   const double budget = options_->steps ? static_cast<double>(*options_->steps) : options_->seconds;
   const double spent = std::min(1.0, 1 - remaining() / budget);
   const std::string line = fmt::format("{:.0f}% of the budget; trying {} at dt = {}", 100 * spent,
-                                       name_of(schemes_[trial.scheme].integrator), trial.dt);
+                                       label_of(schemes_[trial.scheme]), trial.dt);
   if (console.is_terminal()) {
     console.show_transient(line);
   } else if (static_cast<int>(4 * spent) > shown_quarters_) {

@@ -40,6 +40,13 @@ def test_a_soft_fluid_that_heats_in_bursts(run):
     summary = run(FLUID, {"pair.a": 5, "pair.gamma": 49, "run.equilibrate": 4, "run.time": 100})
     assert summary["observables"]["kinetic_temperature"]["mean"] > 1.08
     assert "lower run.dt" in summary["warnings"][0]
+    assert "half_step_temperature" in summary["warnings"][0]
+
+
+def test_the_half_step_shows_heat_that_the_whole_step_hides(run):
+    summary = run(FLUID, {"run.dt": 0.12, "run.time": 120})
+    assert summary["observables"]["kinetic_temperature"]["mean"] < 1.07
+    assert "half_step_temperature" in summary["warnings"][0]
 
 
 def test_pnhl_cannot_heat_a_lattice_at_rest(make_case):
@@ -62,6 +69,8 @@ def test_pnhl_cannot_heat_a_lattice_at_rest(make_case):
     "overrides",
     [
         {"run.dt": 0.1, "run.time": 300},
+        {"run.integrator": "groot-warren", "run.dt": 0.06, "run.time": 300},
+        {"run.integrator": "baoab", "pair.a": 5, "pair.gamma": 49, "run.time": 100},
         {"pair.a": 200, "run.time": 25, "output.observables-every": 0.02},
         {"pair.gamma": 0.05},
         {"pair.gamma": 0},
@@ -71,7 +80,19 @@ def test_pnhl_cannot_heat_a_lattice_at_rest(make_case):
         {"system.box": "2.1 2.1 2.1", "run.time": 300},
         {"flow.shear-rate": 3, "run.dt": 0.01, "run.time": 25},
     ],
-    ids=["long-step", "hard", "slow", "no-friction", "cold", "no-time", "two", "tiny", "sheared"],
+    ids=[
+        "long-step",
+        "groot-warren",
+        "soft",
+        "hard",
+        "slow",
+        "no-friction",
+        "cold",
+        "no-time",
+        "two",
+        "tiny",
+        "sheared",
+    ],
 )
 def test_no_false_alarm(make_case, overrides):
     case = make_case(FLUID)

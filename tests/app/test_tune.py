@@ -84,6 +84,27 @@ def test_steps_that_blow_up_bound_the_advice(make_case):
     assert 0.02 < float(advice(printed)["run.dt"]) < 0.0707
 
 
+def test_sub_steps_are_chosen_for_stiff_bonds_and_kept_clear_of_the_resonance(make_case):
+    case = make_case(MELT)
+    options = ["--goal=energy", "--tolerance=10%", "--schemes=baoab", "--steps=40000"]
+    printed = tune(case, *options, "--run.bond-substeps=unset")
+    # The energy alone is within 10% at the resonance, 0.079, too.
+    assert re.search(r"^baoab/3 +\S+ +0\.0[67]\d* +0\.07125 ", printed, re.MULTILINE)
+    assert re.search(r"^baoab +0\.0\d+ ", biases(printed), re.MULTILINE)
+    # Which is the faster depends on the clock.
+    chosen = advice(printed)
+    assert chosen["run.bond-substeps"] == ("3" if float(chosen["run.dt"]) > 0.055 else "1")
+
+
+def test_the_temperature_is_that_of_the_half_step(make_case):
+    options = ["--goal=kinetic-temperature", "--tolerance=3%", "--schemes=baoab", "--steps=20000"]
+    printed = tune(make_case(PAPER), *options)
+    assert "at the half step for baoab" in printed
+    assert "bond-substeps" not in printed
+    # At the whole step it is 3% low from dt = 0.05.
+    assert 0.07 <= float(advice(printed)["run.dt"]) <= 0.1
+
+
 @pytest.mark.parametrize("budget", ["--steps=10", "--steps=2500", "--budget=0.001s"])
 def test_a_short_budget_gives_no_advice(make_case, budget):
     printed = tune(make_case(PAPER), budget, "--tolerance=0.1%")
@@ -134,7 +155,9 @@ def test_a_long_run_at_the_advice_is_within_one_per_cent(make_case, run, text, o
     chosen = advice(tune(make_case(text), *options, "--steps=1e6"))
     limits = EXACT
     if text is MELT:
-        fine = run(MELT, {"run.dt": 0.004, "run.time": 1000})["observables"]
+        fine = run(MELT, {"run.integrator": "dpd-de", "run.dt": 0.004, "run.time": 1000})[
+            "observables"
+        ]
         limits = {name: fine[name]["mean"] for name in EXACT}
     summary = run(text, overrides | chosen | {"run.time": 6000})
     assert_within(summary, limits | {"configurational_temperature": 1}, 0.01)

@@ -5,10 +5,13 @@
 namespace dissipa {
 namespace {
 
-TEST_CASE("the kinetic temperature is judged at the half step where a scheme has one") {
-  CHECK(judged_temperature({"kinetic_temperature", "pressure"}) == "kinetic_temperature");
-  CHECK(judged_temperature({"kinetic_temperature", "half_step_temperature"}) ==
-        "half_step_temperature");
+TEST_CASE("the kinetic temperature is judged at the half step where that is the better") {
+  for (const Integrator integrator : {Integrator::dpd_de, Integrator::baoab, Integrator::gjf}) {
+    CHECK(judged_temperature({integrator}) == "half_step_temperature");
+  }
+  for (const Integrator integrator : {Integrator::aboba, Integrator::groot_warren}) {
+    CHECK(judged_temperature({integrator}) == "kinetic_temperature");
+  }
 }
 
 }  // namespace

@@ -93,6 +93,7 @@ def _viscosity(run: Run) -> str | None:
 
 _CHECKS: dict[str, Callable[[Run], str | None]] = {
     "kinetic_temperature": _kinetic_temperature,
+    "half_step_temperature": _kinetic_temperature,
     "configurational_temperature": _configurational_temperature,
     "pressure": _pressure,
     "virial_pressure": _pressure,

@@ -8,6 +8,10 @@
 
 namespace dissipa {
 
+/// Whether a scheme's temperature is best told at the half step. That of a scheme which carries an
+/// impulse holds half of the friction and noise, and is high by about half their rate times dt.
+bool is_judged_at_half_step(const Scheme& scheme);
+
 /// Tells whether the samples of a fluid at rest show the temperature that was asked for.
 class TemperatureWatch {
  public:
@@ -15,7 +19,7 @@ class TemperatureWatch {
   TemperatureWatch(const Settings& settings, const std::vector<std::string>& names,
                    double start_energy);
 
-  /// The temperature that it judges by: the half-step one if the samples have it.
+  /// The temperature that it judges by: the half-step one if that is the better.
   const std::string& observable() const { return observable_; }
   /// Its place among the names.
   std::size_t column() const { return column_; }

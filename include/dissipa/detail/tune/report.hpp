@@ -8,6 +8,9 @@
 
 namespace dissipa {
 
+/// The integrator's name, and its sub-steps if it takes any, as in "baoab/6".
+std::string label_of(const Scheme& scheme);
+
 /// What `tune` found. Its references must outlive it.
 struct TuneReport {
   const TuneOptions& options;
@@ -15,7 +18,8 @@ struct TuneReport {
   const Assessment& assessment;
   std::vector<double> seconds_per_step;
   Standing standing;
-  double run_length;  ///< of the user's run, in simulated time
+  double run_length;         ///< of the user's run, in simulated time
+  bool has_springs = false;  ///< bonds or angles, which sub-steps could take
 
   /// Every trial's biases, each scheme's best step, the verdict, and the input lines.
   void print(const Console& console) const;

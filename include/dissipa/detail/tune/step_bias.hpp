@@ -52,6 +52,7 @@ struct Evidence {
   std::vector<Criterion> criteria;
   std::vector<bool> first_order;  ///< for each scheme: whether its bias has a large term in dt
   std::vector<Trial> trials;
+  std::vector<double> too_long = {};  ///< for each scheme, if any: a step ruled out beforehand
 
   std::size_t scheme_count() const { return first_order.size(); }
   /// Indices, by rising time step.

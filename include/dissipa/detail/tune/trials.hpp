@@ -15,11 +15,8 @@ namespace dissipa {
 /// The time in which a bead crosses a cutoff at thermal speed.
 double crossing_time(const Model& model);
 
-inline constexpr const char* kHalfStepTemperature = "half_step_temperature";
-
-/// Which of a scheme's observables stands for its kinetic temperature: that of the half step, if it
-/// has one.
-std::string judged_temperature(const std::vector<std::string>& observables);
+/// The observable that stands for a scheme's kinetic temperature.
+std::string judged_temperature(const Scheme& scheme);
 
 /// Makes the runs of `tune` with the engine. All begin from one equilibrated state, with fresh
 /// noise, and last equally long, so a system that still ages does so alike in all of them.
