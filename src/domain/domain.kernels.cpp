@@ -78,11 +78,13 @@ void Domain::rebuild() {
   if (!has_moved_) return;
   has_moved_ = false;
   const InPhase timed(clock, Phase::sort);
-  const Index leaving = sort_.count(particles);
+  sort_.count(particles);
   Index arrived = 0;
   if (migration_.exists()) {
     const InPhase trading(clock, Phase::exchange);
-    arrived = migration_.trade(particles, bonds, sort_.leavers(), leaving);
+    const Index leaving = sort_.leaving();
+    arrived =
+        migration_.trade(particles, bonds, sort_.list_leavers(particles.count, leaving), leaving);
     sort_.count_more(particles, particles.count, particles.count + arrived);
   }
   sort_.finish(particles, arrived);

@@ -1,5 +1,7 @@
 #include "dissipa/detail/domain/pairs/pack_collector.hpp"
 
+#include "dissipa/detail/domain/pairs/mask_collector.hpp"
+
 DISSIPA_KERNELS_BEGIN
 
 namespace {
@@ -67,11 +69,18 @@ struct InteriorSearch {
                             Collector& collector) const {
     const std::size_t from = cells.bin[i] - rows.own_start - kBinReach;
     const std::size_t to = cells.bin[i + count - 1] - rows.own_start + kBinReach + 1;
-    collector.begin({i, count, cells.coarse_x + i, cells.coarse_yz + i});
-    collector.add_followers(rows.start[0][to]);
+    // The collector stores where these say, so they are loaded first; see add_records().
+    std::size_t begins[5] = {};
+    std::size_t ends[5];
     DISSIPA_UNROLL
-    for (int k = 1; k < 5; ++k)
-      collector.add(rows.start[k][from], rows.start[k][to], {0, rows.shift[k]});
+    for (int k = 0; k < 5; ++k) {
+      if (k > 0) begins[k] = opaque(std::size_t{rows.start[k][from]});
+      ends[k] = opaque(std::size_t{rows.start[k][to]});
+    }
+    collector.begin({i, count, cells.coarse_x + i, cells.coarse_yz + i});
+    collector.add_followers(ends[0]);
+    DISSIPA_UNROLL
+    for (int k = 1; k < 5; ++k) collector.add(begins[k], ends[k], {0, rows.shift[k]});
 
     // Where the range runs into the empty bins at one end, it goes on at the other.
     const std::size_t bins = grid.size[0];
@@ -175,8 +184,19 @@ struct FillSegment {
   Index parts;
 
   DISSIPA_INLINE void operator()(Index k) const {
+#ifdef DISSIPA_FOR_AVX2
+    if (!test.is_tight) {
+      MaskBundler masks(segments[k]);
+      MaskRoom room;
+      MaskCollector collector(test, room, masks);
+      search.part(k, parts, collector);
+      collector.finish();
+      segments[k] = masks.finish();
+      return;
+    }
+#endif
     Bundler bundler(segments[k]);
-#if defined(DISSIPA_FOR_AVX512) || defined(DISSIPA_FOR_AVX2)
+#ifdef DISSIPA_FOR_AVX512
     if (!test.is_tight) {
       Candidates candidates[2];
       PackCollector collector(test, candidates, bundler);

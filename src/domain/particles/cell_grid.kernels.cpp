@@ -26,6 +26,7 @@ CellGrid make_cell_grid(const Settings& settings, const Decomposition& decomposi
   CellGrid grid{};
   // Rounding down, the period and a borrow between y and z err by under 4 quanta together.
   grid.coarse_reach = static_cast<std::uint32_t>(reach / quantum) + 5;
+  const double accepted = std::sqrt(1.0 * grid.coarse_reach * grid.coarse_reach + 3 * 0x1p15);
   for (int axis = 0; axis < 3; ++axis) {
     const std::int64_t sites = decomposition.extent(axis);
     grid.origin[axis] = static_cast<std::uint32_t>(decomposition.lower(axis));
@@ -36,7 +37,7 @@ CellGrid make_cell_grid(const Settings& settings, const Decomposition& decomposi
     grid.wraps[axis] = decomposition.is_periodic(axis) && !decomposition.is_split(axis);
     grid.coarse_period[axis] = static_cast<int>(std::lrint(length[axis] / quantum));
     grid.reach[axis] = decomposition.reach(axis);
-    grid.is_tight = grid.is_tight || length[axis] / quantum < 2.0 * (grid.coarse_reach + 4);
+    grid.is_tight = grid.is_tight || length[axis] / quantum < 2 * (accepted + 4);
   }
   grid.is_periodic_in_z = decomposition.is_periodic(2);
   grid.row_stride = grid.size[0] + 2 * CellGrid::kBinsPerReach;

@@ -28,11 +28,9 @@ void count_in_own_bins(Span<const Index> bins, Index count, Index bin_count, Spa
 
 }  // namespace
 
-Index CellSort::count(const LocalParticles& particles) {
+void CellSort::count(const LocalParticles& particles) {
   start_.zeroed(grid_.leaving_bin + 1);
-  leavers_.fit(particles.count);
   count_more(particles, 0, particles.count);
-  return start_.read(grid_.leaving_bin);
 }
 
 void CellSort::count_more(const LocalParticles& particles, Index first, Index end) {
@@ -41,60 +39,80 @@ void CellSort::count_more(const LocalParticles& particles, Index first, Index en
   Span<Index> bins = new_bin_.fit(end, first) + first;
   Span<Index> places = place_in_bin_.fit(end, first) + first;
   Span<Index> counts = start_.data();
-  Span<Index> leavers = leavers_.data();
   const bool concurrent = is_concurrent();
   for_each_pack(
       "bin", end - first, KOKKOS_LAMBDA(Index i) {
         look_ahead(bins.data() + i + kParticlesAhead);
         store(grid.bin_of(load_in_order(sites + i)), bins + i);
       });
-  const bool has_own_bins = concurrent && !kGpuLayout && first == 0 && end > 0;
+  if (!concurrent) {
+    for_each_found(
+        "count", end - first, KOKKOS_LAMBDA(std::size_t i) { return bins[i]; },
+        KOKKOS_LAMBDA(std::size_t i, std::size_t bin) { places[i] = counts[bin]++; });
+    return;
+  }
+  const bool has_own_bins = !kGpuLayout && first == 0 && end > 0;
   if (has_own_bins) count_in_own_bins(bins, end, grid.leaving_bin, counts, places);
   for_each(
       "count", end - first, KOKKOS_LAMBDA(Index i) {
-        if (has_own_bins && places[i] != kNoPlace) return;
-        const Index bin = bins[i];
-        const Index place = claim(counts[bin], concurrent);
-        places[i] = place;
-        if (bin == grid.leaving_bin) leavers[place] = i;
+        if (!has_own_bins || places[i] == kNoPlace)
+          places[i] = claim(counts[bins[i]], /*concurrent=*/true);
       });
+}
+
+Span<const Index> CellSort::list_leavers(Index count, Index leaving) {
+  const Span<const Index> bins = new_bin_.data();
+  const Span<const Index> places = place_in_bin_.data();
+  const Span<Index> leavers = leavers_.fit(leaving);
+  const Index leaving_bin = grid_.leaving_bin;
+  for_each_pack(
+      "list leavers", count, KOKKOS_LAMBDA(Index first) {
+        if (lanes_below(load<Word>(bins + first), splat_word(leaving_bin)) == kAllLanes) return;
+        for (Index i = first; i < smaller(count, first + kWidth); ++i) {
+          if (bins[i] == leaving_bin) leavers[places[i]] = i;
+        }
+      });
+  return leavers;
 }
 
 void CellSort::finish(LocalParticles& particles, Index appended) {
   exclusive_scan_on_device(start_.data(), grid_.leaving_bin + 1);
   const Index staying = start_.read(grid_.leaving_bin);
+  const Index total = particles.count + appended;  // those that have left land beyond the others
 
   const CellGrid grid = grid_;
   Span<const Index> start = start_.data();
   Span<const Index> new_bins = new_bin_.data();
   Span<const Index> places = place_in_bin_.data();
   Span<const PackedParticle> state = particles.state.data();
-  Span<PackedParticle> sorted = particles.spare_state.fit(staying);
-  Span<Word4> sites = particles.sites.fit(staying + particles.ghost_count);
-  Span<Index> bins = bin_.fit(staying);
+  Span<PackedParticle> sorted = particles.spare_state.fit(total);
+  Span<Word4> sites = particles.sites.fit(larger(total, staying + particles.ghost_count));
+  Span<Index> bins = bin_.fit(total);
   Span<std::uint32_t> coarse_x = coarse_x_.fit(staying);
   Span<std::uint32_t> coarse_yz = coarse_yz_.fit(staying);
-  Span<Index> slots = lists_bond_slots_ ? particles.slots.fit(staying) : nullptr;
+  Span<Index> slots = lists_bond_slots_ ? particles.slots.fit(total) : nullptr;
   FieldCopier copy_fields;
   for (FieldRecords& values : particles.fields) {
-    if (values.is_needed) copy_fields.add(values.records.data(), values.spare.fit(staying));
+    if (values.is_needed) copy_fields.add(values.records.data(), values.spare.fit(total));
   }
-  for_each(
-      "sort", particles.count + appended, KOKKOS_LAMBDA(Index i) {
-        const Index bin = new_bins[i];
-        if (bin == grid.leaving_bin) return;
-        const Index to = start[bin] + places[i];
+  for_each_found(
+      "sort", total, KOKKOS_LAMBDA(std::size_t i) { return start[new_bins[i]] + places[i]; },
+      KOKKOS_LAMBDA(std::size_t i, std::size_t to) {
         look_ahead(state.data() + i + kParticlesAhead);
         look_ahead(sorted.data() + to + kParticlesAhead);
-        look_ahead(sites.data() + to + kParticlesAhead);
+        if (i % 4 == 0) look_ahead(sites.data() + to + kParticlesAhead);
         const PackedParticle particle{state[i].position, state[i].momentum};
         sorted[to].position = particle.position;
         sorted[to].momentum = particle.momentum;
         sites[to] = site_at(particle.position);
-        bins[to] = bin;
+        bins[to] = new_bins[i];
         if (slots != nullptr) slots[to] = particle.bond_slot();
         copy_fields(i, to);
       });
+#ifdef DISSIPA_FOR_AVX2
+  const Span<std::uint16_t> axes[3] = {coarse_axes_[0].fit(staying), coarse_axes_[1].fit(staying),
+                                       coarse_axes_[2].fit(staying)};
+#endif
   for_each_pack(
       "coarse sites", staying, KOKKOS_LAMBDA(Index i) {
         look_ahead(coarse_x.data() + i + kParticlesAhead);
@@ -102,6 +120,11 @@ void CellSort::finish(LocalParticles& particles, Index appended) {
         const Four<Word> coarse = grid.scaled(load_in_order(sites + i), grid.coarse_scale);
         store(coarse.x & 0xFFFFU, coarse_x + i);
         store((coarse.y & 0xFFFFU) | coarse.z << 16U, coarse_yz + i);
+#ifdef DISSIPA_FOR_AVX2
+        store_shorts(coarse.x, axes[0] + i);
+        store_shorts(coarse.y, axes[1] + i);
+        store_shorts(coarse.z, axes[2] + i);
+#endif
       });
   std::swap(particles.state, particles.spare_state);
   for (FieldRecords& values : particles.fields) {

@@ -80,6 +80,36 @@ void for_each_pack(const char* label, Index count, const Body& body) {
   for_each(label, (count + kWidth - 1) / kWidth, Packs<Body>{body});
 }
 
+template <class Find, class Use>
+struct Batches {
+  static constexpr Index kSize = kWidth > 1 ? 8 : 1;
+
+  Find find;
+  Use use;
+  Index count;
+
+  DISSIPA_INLINE void operator()(Index batch) const {
+    const std::size_t first = batch * kSize;
+    if (rarely(first + kSize > count)) {
+      for (std::size_t i = first; i < count; ++i) use(i, find(i));
+      return;
+    }
+    std::size_t found[kSize];
+    DISSIPA_UNROLL
+    for (Index k = 0; k < kSize; ++k) found[k] = opaque(std::size_t{find(first + k)});
+    DISSIPA_UNROLL
+    for (Index k = 0; k < kSize; ++k) use(first + k, found[k]);
+  }
+};
+
+/// use(i, find(i)) for i below count, where use() stores at the index that find() loads. A few are
+/// found before any is used, for the reason given at add_records().
+template <class Find, class Use>
+void for_each_found(const char* label, Index count, const Find& find, const Use& use) {
+  using Work = Batches<Find, Use>;
+  for_each(label, (count + Work::kSize - 1) / Work::kSize, Work{find, use, count});
+}
+
 /// The kGroupSize particles from `first` on. The last group too runs into the spare room.
 struct Group {
   Index first;

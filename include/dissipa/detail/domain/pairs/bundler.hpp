@@ -45,11 +45,7 @@ class Bundler {
 
   DISSIPA_INLINE const PairSegment& finish() {
     flush();
-    if (segment_.count > 0 && segment_.fits()) {
-      // As in any padding, each particle is paired with itself.
-      const RecordOffset* last = segment_.first_of(segment_.bundle_count - 1);
-      for (Index k = 0; k < 2 * kWidth; ++k) segment_.second[segment_.count + k] = last[k % kWidth];
-    }
+    segment_.pad();
     return segment_;
   }
 

@@ -2,7 +2,7 @@
 
 #include "dissipa/detail/domain/pairs/pair_collectors.hpp"
 
-#if defined(DISSIPA_FOR_AVX512) || defined(DISSIPA_FOR_AVX2)
+#ifdef DISSIPA_FOR_AVX512
 
 DISSIPA_KERNELS_BEGIN
 

@@ -60,6 +60,12 @@ struct PairSegment {
     return {first_of(bundle), second + pair, kept + pair * kept_per_pair};
   }
   DISSIPA_INLINE bool fits() const { return bundle_count <= bundle_capacity && count <= capacity; }
+  /// Writes the two blocks after the last. As in any padding, each particle is paired with itself.
+  DISSIPA_INLINE void pad() const {
+    if (count == 0 || !fits()) return;
+    for (Index k = 0; k < 2 * kWidth; ++k)
+      second[count + k] = first_of(bundle_count - 1)[k % kWidth];
+  }
 };
 
 /// A half list, rebuilt for every step: at DPD time steps a Verlet skin does not pay.

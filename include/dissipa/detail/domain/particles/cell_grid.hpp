@@ -11,7 +11,7 @@ DISSIPA_KERNELS_BEGIN
 /// first pass over the pairs applies the exact test.
 struct CellGrid {
   static constexpr int kBinsPerReach = 4;  ///< also the number of empty bins at each end of a row
-  static constexpr Index kUsualCandidates = kWidth == 16 ? 64 : 56;
+  static constexpr Index kUsualCandidates = 64;
 
   Word4 origin;
   Word4 last;            ///< the largest offset from the origin that this rank owns
@@ -28,6 +28,12 @@ struct CellGrid {
   /// The box is barely two reaches wide, so the coarse test might accept two images of a pair.
   bool is_tight;
   std::int64_t reach[3];
+
+  /// AVX2 rounds each axis's square to units of 2^15. A pair within reach stays below this limit,
+  /// and one that does is within a squared distance of three more units.
+  DISSIPA_INLINE static std::uint16_t rounded_limit(std::uint32_t reach) {
+    return static_cast<std::uint16_t>((reach * reach + (5U << 14U)) >> 15U);
+  }
 
   DISSIPA_INLINE Index row_start(int y, int z) const { return (z * size[1] + y) * row_stride; }
   DISSIPA_INLINE Index empty_row_start() const { return leaving_bin - row_stride; }

@@ -2,26 +2,6 @@
 
 #include "dissipa/detail/parallel/units/x86.hpp"
 
-namespace dissipa {
-
-/// For each mask of eight lanes, the lanes that are set, in order.
-struct CompressionTable {
-  alignas(32) std::uint32_t lanes[256][8];
-};
-
-inline constexpr CompressionTable kCompressionTable = [] {
-  CompressionTable table{};
-  for (unsigned mask = 0; mask < 256; ++mask) {
-    int count = 0;
-    for (unsigned lane = 0; lane < 8; ++lane) {
-      if ((mask >> lane & 1U) != 0) table.lanes[mask][count++] = lane;
-    }
-  }
-  return table;
-}();
-
-}  // namespace dissipa
-
 DISSIPA_KERNELS_BEGIN
 
 DISSIPA_INLINE Real fused(Real a, Real b, Real c) { return _mm256_fmadd_ps(a, b, c); }
@@ -120,24 +100,32 @@ DISSIPA_INLINE bool all_within(Float4s q, Float4s limit) {
   return _mm256_movemask_ps(_mm256_cmp_ps((Real)((Word)q & 0x7FFFFFFFU), limit, _CMP_NLE_UQ)) == 0;
 }
 
-DISSIPA_INLINE Word add_shorts(Word a, Word b) {
-  return (Word)_mm256_add_epi16((__m256i)a, (__m256i)b);
+/// Sixteen lanes of 16 bits, for the pair search.
+using Shorts = std::uint16_t __attribute__((vector_size(32)));
+
+/// Both halves of each word become its low half, or its high one.
+DISSIPA_INLINE Shorts low_halves(Shorts s) {
+  return (Shorts)_mm256_shuffle_epi8((__m256i)s, _mm256_set1_epi16(0x0100));
 }
-
-// The last two are explained in avx512.hpp.
-
-DISSIPA_INLINE Word short_distance_squared(Word a, Word b) {
-  const __m256i d = _mm256_sub_epi16((__m256i)a, (__m256i)b);
-  return (Word)_mm256_madd_epi16(d, d);
+DISSIPA_INLINE Shorts high_halves(Shorts s) {
+  return (Shorts)_mm256_shuffle_epi8((__m256i)s, _mm256_set1_epi16(0x0302));
 }
-
-DISSIPA_INLINE Index store_where_below(Word a, Word limit, unsigned allowed, Word values,
-                                       RecordOffset* out) {
-  const unsigned chosen =
-      _mm256_movemask_ps((Real)_mm256_cmpgt_epi32((__m256i)limit, (__m256i)a)) & allowed;
-  const __m256i order = _mm256_load_si256((const __m256i*)kCompressionTable.lanes[chosen]);
-  _mm256_storeu_si256((__m256i*)out, _mm256_permutevar8x32_epi32((__m256i)values, order));
-  return static_cast<Index>(_mm_popcnt_u32(chosen));
+/// Of the lanes read as signed, over 2^15.
+DISSIPA_INLINE Shorts rounded_square(Shorts s) {
+  return (Shorts)_mm256_mulhrs_epi16((__m256i)s, (__m256i)s);
+}
+/// Lanes whose top bit says whether a < b, for a - b within the signed range.
+DISSIPA_INLINE Shorts is_below(Shorts a, Shorts b) { return a - b; }
+/// The top bit of each lane of the two, in order.
+DISSIPA_INLINE std::uint32_t lane_bits(Shorts low, Shorts high) {
+  return _mm256_movemask_epi8(
+      _mm256_permute4x64_epi64(_mm256_packs_epi16((__m256i)low, (__m256i)high), 0xD8));
+}
+/// The low halves of the words.
+DISSIPA_INLINE void store_shorts(Word w, std::uint16_t* to) {
+  const auto low = (__m256i)(w & 0xFFFFU);
+  _mm_storeu_si128((__m128i*)to,
+                   _mm_packus_epi32(_mm256_castsi256_si128(low), _mm256_extracti128_si256(low, 1)));
 }
 
 DISSIPA_KERNELS_END

@@ -78,23 +78,28 @@ DISSIPA_INLINE void stage_records(Word x, Word y, Word z, Word4* out) {
   for (Index k = 0; k < 4; ++k) memcpy(out + k * kWidth / 4, &records[k], sizeof(Real));
 }
 
-/// The load ports bound this loop, so offsets are loaded two at a time. The opaque pointer keeps
-/// the compiler from spending instructions on common addresses.
+/// All offsets are loaded before the first store: where a core may not let a load pass a store of
+/// unknown address, as in most virtual machines, each would otherwise wait for the one before. The
+/// opaque pointer keeps the compiler from spending instructions on common addresses.
 template <int kSign>
 DISSIPA_INLINE void add_records(const Word4* staged, const RecordOffset* offsets, Word4* sums) {
   const StagedRecords terms(staged);
   Word4* results = opaque(sums);
-  std::uint64_t two = 0;
   DISSIPA_UNROLL
-  for (Index lane = 0; lane < kWidth; ++lane) {
-    if (lane % 2 == 0) {
-      memcpy(&two, offsets + lane, sizeof two);
-      two = opaque(two);
+  for (Index first = 0; first < kWidth; first += 8) {
+    std::uint64_t twos[4];
+    DISSIPA_UNROLL
+    for (Index k = 0; k < 4; ++k) {
+      memcpy(&twos[k], offsets + first + 2 * k, sizeof twos[k]);
+      twos[k] = opaque(twos[k]);
     }
-    const auto offset = static_cast<RecordOffset>(two >> (lane % 2 * 32));
-    const Word4 sum = record_at(sums, offset);
-    const Word4 term = terms[lane];
-    record_at(results, offset) = kSign > 0 ? sum + term : sum - term;
+    DISSIPA_UNROLL
+    for (Index k = 0; k < 8; ++k) {
+      const auto offset = static_cast<RecordOffset>(twos[k / 2] >> (k % 2 * 32));
+      const Word4 sum = record_at(sums, offset);
+      const Word4 term = terms[first + k];
+      record_at(results, offset) = kSign > 0 ? sum + term : sum - term;
+    }
   }
 }
 
