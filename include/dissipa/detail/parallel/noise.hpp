@@ -20,9 +20,8 @@ DISSIPA_INLINE WordPair<W> threefry_rounds(WordPair<W> key, WordPair<W> counter)
   W b = counter.second + key.second;
   DISSIPA_UNROLL
   for (std::uint32_t round = 1; round <= kRounds; ++round) {
-    const std::uint32_t rotation = kRotations[(round - 1) % 8];
     a += b;
-    b = ((b << rotation) | (b >> (32 - rotation))) ^ a;
+    b = rotated(b, kRotations[(round - 1) % 8]) ^ a;
     if (round % 4 == 0) {
       a += schedule[round / 4 % 3];
       b += schedule[(round / 4 + 1) % 3] + round / 4;

@@ -14,6 +14,12 @@ DISSIPA_INLINE Word larger(Word a, Word b) {
 DISSIPA_INLINE Word smaller(Word a, Word b) {
   return (Word)_mm256_min_epu32((__m256i)a, (__m256i)b);
 }
+/// AVX2 cannot rotate, but it can move whole bytes in one instruction.
+DISSIPA_INLINE Word rotated(Word w, std::uint32_t bits) {
+  if (bits % 8 != 0) return rotated<Word>(w, bits);
+  const Word places = Word{0, 4, 8, 12, 0, 4, 8, 12} * 0x01010101U + rotated(0x03020100U, bits);
+  return (Word)_mm256_shuffle_epi8((__m256i)w, (__m256i)places);
+}
 DISSIPA_INLINE Real to_real(Word w) { return _mm256_cvtepi32_ps((__m256i)w); }
 DISSIPA_INLINE Word to_word(Real x) { return (Word)_mm256_cvtps_epi32(x); }
 

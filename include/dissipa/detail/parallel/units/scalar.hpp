@@ -54,6 +54,12 @@ DISSIPA_INLINE float smaller(float a, float b) { return a < b ? a : b; }
 DISSIPA_INLINE std::uint32_t larger(std::uint32_t a, std::uint32_t b) { return a > b ? a : b; }
 DISSIPA_INLINE std::uint32_t smaller(std::uint32_t a, std::uint32_t b) { return a < b ? a : b; }
 
+/// To the left.
+template <class W>
+DISSIPA_INLINE W rotated(W w, std::uint32_t bits) {
+  return (w << bits) | (w >> (32 - bits));
+}
+
 // Integers are unsigned so that they may wrap, and are read as signed on conversion.
 DISSIPA_INLINE float to_real(std::uint32_t w) {
   return static_cast<float>(static_cast<std::int32_t>(w));
