@@ -15,15 +15,17 @@ Tally sum_squared_forces(const Domain& domain, Span<const Word4> impulses, float
       });
 }
 
-/// Copies the sites of the particles and the ghosts, each with its key for the noise as its tag.
-void replace_tags_by_keys(const LocalParticles& particles, const BoundedNoise& noise,
-                          Span<Word4> keyed) {
-  const Span<const Word4> sites = particles.sites.data();
+/// Copies so many sites, each with its key for the noise in place of its tag.
+void replace_tags_by_keys(Domain& domain, const BoundedNoise& noise, Span<const Word4> sites,
+                          Index count, Span<Word4> keyed) {
+  if (!domain.neighbourhood.has_pairs()) return;
+  const InPhase timed(domain.clock, Phase::noise);
+  const LocalParticles& particles = domain.particles;
   const Span<const Word4> high_tags = particles.high_tags.data();
   const bool has_wide_tags = particles.has_wide_tags;
   const std::uint32_t species_mask = (1U << particles.tag_shift) - 1;
   for_each_pack(
-      "noise keys", particles.count + particles.ghost_count, KOKKOS_LAMBDA(Index i) {
+      "noise keys", count, KOKKOS_LAMBDA(Index i) {
         Four<Word> site = load_records(sites + i);
         const Word high_tag = has_wide_tags ? load_records(high_tags + i).w : Word{};
         site.w = noise.key_of(site.w, high_tag, species_mask);
@@ -99,17 +101,27 @@ void ForceField::conservative_and_noise(Span<Word4> sums, std::int64_t step, flo
   first_pass(sums, pass);
 }
 
-void ForceField::conservative_and_bounded_noise(Span<Word4> sums, Span<Word4> noise,
-                                                std::int64_t step, Span<Word4> spare) {
-  FirstPass pass = describe_first_pass(Extra::separate_noise);
+FirstPass ForceField::describe_bounded_pass(Extra extra, std::int64_t step, Span<Word4> spare) {
+  const LocalParticles& particles = domain_.particles;
+  FirstPass pass = describe_first_pass(extra);
   pass.bounded_noise = BoundedNoise(domain_.model().seed, step);
-  pass.amplitude *= 1.73205081F;
   pass.sites = spare;
+  replace_tags_by_keys(domain_, pass.bounded_noise, particles.sites.data(),
+                       particles.count + particles.ghost_count, spare);
+  return pass;
+}
+
+void ForceField::conservative_and_bounded_noise(Span<Word4> sums, std::int64_t step,
+                                                float noise_share, Span<Word4> spare) {
+  FirstPass pass = describe_bounded_pass(Extra::kept_bounded_noise, step, spare);
+  pass.noise_share = noise_share;
+  first_pass(sums, pass);
+}
+
+void ForceField::conservative_and_separate_noise(Span<Word4> sums, Span<Word4> noise,
+                                                 std::int64_t step, Span<Word4> spare) {
+  FirstPass pass = describe_bounded_pass(Extra::separate_bounded_noise, step, spare);
   pass.other_sums = noise;
-  if (domain_.neighbourhood.has_pairs()) {
-    const InPhase timed(domain_.clock, Phase::noise);
-    replace_tags_by_keys(domain_.particles, pass.bounded_noise, spare);
-  }
   zero_on_device(noise, domain_.count() * sizeof(Word4));
   first_pass(sums, pass);
 }
@@ -132,6 +144,17 @@ void ForceField::add_noise(Span<Word4> sums, std::int64_t step, Span<Word4> site
           ? GhostRecords{}
           : GhostRecords::positions(sites, domain_.boundaries.shear_offset(half_steps)),
       kAppliedOnce);
+}
+
+void ForceField::add_bounded_noise(Span<Word4> sums, std::int64_t step, Span<const Word4> sites,
+                                   std::int64_t half_steps, Span<Word4> spare) {
+  RandomForceOf<BoundedGeometry> term{
+      {tables_.current(), spare, BoundedNoise(domain_.model().seed, step), noise_amplitude()}};
+  term.table.exclusion_width = 0;  // the first pass has struck those pairs from the list
+  replace_tags_by_keys(domain_, term.noise, sites, domain_.count(), spare);
+  domain_.add_pair_impulses(
+      Phase::noise, sums, term,
+      GhostRecords::positions(spare, domain_.boundaries.shear_offset(half_steps)), kAppliedOnce);
 }
 
 void ForceField::add_friction(Span<Word4> sums, Span<Float4> velocities, double duration,

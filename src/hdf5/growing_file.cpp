@@ -153,7 +153,9 @@ void GrowingFile::keep_references(const std::string& owner, const std::string& t
   for (std::size_t i = 0; i < referring.header.messages.size(); ++i) {
     const h5::Message& message = referring.header.messages[i];
     if (message.type != MessageType::attribute || get_field(message.data, 0, 1) != 1) continue;
-    const auto padded = [&](std::size_t at) { return (get_field(message.data, at, 2) + 7) / 8 * 8; };
+    const auto padded = [&](std::size_t at) {
+      return (get_field(message.data, at, 2) + 7) / 8 * 8;
+    };
     const std::size_t datatype_at = 8 + padded(2);
     if ((get_field(message.data, datatype_at, 1) & 15U) != kReferenceClass) continue;
     referring.references.push_back({i, datatype_at + padded(4) + padded(6), names_.at(target)});

@@ -101,6 +101,7 @@ std::vector<KeySpec> plain_keys() {
     {"run.time", from_zero, "", kResume, "the simulated time to measure for"},
     {"run.wall-time", wall_time, "none", kResume, "when to stop with a checkpoint"},
     {"run.bond-substeps", integer(1, 32), "1", kStage, "the steps of the bonded forces within one"},
+    {"run.noise", choice({"gaussian", "bounded"}), "gaussian", kStage, "the distribution of the pair noise"},
     {"run.lambda", from_zero, "0.65", kStage, "the weight of the predicted velocity"},
     {"run.pair-geometry", choice({"midpoint", "start"}), "midpoint", kStage,
      "the positions at which friction and noise are taken"},

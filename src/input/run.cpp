@@ -63,6 +63,11 @@ void read_scheme_parameters(Keys& keys, const Model& model, Scheme& scheme) {
             "start never looks at");
   }
 
+  // The default is not recorded, so that release 1.0 can still resume such a run.
+  const Value noise = keys.get("run.noise");
+  const bool is_bounded = noise.choice() == 1;
+  if (applies(noise) && is_bounded) scheme.bounded_noise = keys.choice(noise) == 1;
+
   const Value substeps = keys.get("run.bond-substeps");
   substeps.integer();
   if (applies(substeps)) scheme.bond_substeps = static_cast<int>(keys.integer(substeps));

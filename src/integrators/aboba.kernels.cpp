@@ -26,7 +26,13 @@ class Aboba final : public Stepper {
     const ParticleView particles = domain.view();
     const Field<Word4> impulse = domain.scratch<Word4>(kImpulse);
     const Field<Float4> v = domain.scratch<Float4>(kVelocity);
-    forces.conservative_and_noise(impulse, domain.step() + 1, /*noise_share=*/0.25F);
+    constexpr float kNoiseShare = 0.25F;
+    if (domain.settings().scheme.bounded_noise) {
+      forces.conservative_and_bounded_noise(impulse, domain.step() + 1, kNoiseShare,
+                                            /*spare=*/v.as<Word4>());
+    } else {
+      forces.conservative_and_noise(impulse, domain.step() + 1, kNoiseShare);
+    }
     domain.for_each_group(
         "velocity for friction", KOKKOS_LAMBDA(Group i) {
           v[i] = particles.velocity(i) + particles.per_mass(i, impulse[i]);

@@ -92,9 +92,9 @@ class Baoab final : public Stepper {
   enum ScratchArray { kConservative, kThermostat, kTrial };
 
   void evaluate_forces() {
-    forces.conservative_and_bounded_noise(domain.scratch<Word4>(kConservative),
-                                          domain.scratch<Word4>(kThermostat), domain.step() + 1,
-                                          /*spare=*/domain.scratch<Word4>(kTrial));
+    forces.conservative_and_separate_noise(domain.scratch<Word4>(kConservative),
+                                           domain.scratch<Word4>(kThermostat), domain.step() + 1,
+                                           /*spare=*/domain.scratch<Word4>(kTrial));
   }
 
   std::optional<BondSubsteps> substeps_;

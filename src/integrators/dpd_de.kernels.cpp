@@ -43,10 +43,13 @@ class DpdDe final : public Stepper {
         });
 
     // R = sum of sqrt(2 kT gamma omega(s) dt) theta e(s)
-    if (domain.settings().scheme.frozen_geometry) {
-      forces.add_noise(impulse, domain.step() + 1, domain.particles.sites.data(), now);
+    const Scheme& scheme = domain.settings().scheme;
+    const Span<Word4> s = scheme.frozen_geometry ? domain.particles.sites.data() : midpoint;
+    const std::int64_t time_of_s = scheme.frozen_geometry ? now : now + 1;
+    if (scheme.bounded_noise) {
+      forces.add_bounded_noise(impulse, domain.step() + 1, s, time_of_s, /*spare=*/midpoint);
     } else {
-      forces.add_noise(impulse, domain.step() + 1, midpoint, now + 1);
+      forces.add_noise(impulse, domain.step() + 1, s, time_of_s);
     }
 
     // u = v + (f^C + f^D(r, v) + f^R) dt/2m

@@ -55,7 +55,9 @@ std::string state_hash(const StateView& state, const Communicator& comm) {
   std::uint64_t sum = 0;
   for_each_piece(state, comm, [&](const std::vector<Particle>& piece) {
     for (const Particle& p : piece) {
-      const std::array<std::int64_t, 7> words = {p.id, p.position[0], p.position[1], p.position[2], p.momentum[0], p.momentum[1], p.momentum[2]};
+      const std::array<std::int64_t, 7> words = {p.id,          p.position[0], p.position[1],
+                                                 p.position[2], p.momentum[0], p.momentum[1],
+                                                 p.momentum[2]};
       sum += hash_words(0, words.data(), words.size());
     }
   });

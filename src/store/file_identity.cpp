@@ -17,7 +17,8 @@ namespace {
 
 /// H5MD asks for the real name, which the account may lack.
 std::string author_name() {
-  if (const passwd* account = getpwuid(getuid()); account != nullptr && account->pw_gecos != nullptr) {
+  if (const passwd* account = getpwuid(getuid());
+      account != nullptr && account->pw_gecos != nullptr) {
     const std::string details = account->pw_gecos;
     if (!details.empty() && details[0] != ',') return details.substr(0, details.find(','));
   }
@@ -34,7 +35,8 @@ int file_format(const Settings& settings) {
   return model_format(settings.model);
 }
 
-std::map<std::string, std::uint64_t> write_identity(h5::File& file, const std::string& kind, const Settings& settings) {
+std::map<std::string, std::uint64_t> write_identity(h5::File& file, const std::string& kind,
+                                                    const Settings& settings) {
   file.set_numbers("/", "dissipa_format", {file_format(settings)});
   file.set_strings("/", "dissipa_kind", {kind});
   file.set_strings("/", "dissipa_version", {program_version()});

@@ -76,7 +76,8 @@ void write_tuples(h5::File& file, std::string_view kind, const std::vector<Tuple
   const std::string list = connectivity_path(kind, "s");
   file.write_shares(list, H5T_NATIVE_INT64, {Tuple().beads.size()}, beads.size(), beads.data());
   file.set_reference(list, "particles_group", kParticlesGroup);
-  file.write_shares(connectivity_path(kind, "_types"), H5T_NATIVE_INT32, {}, types.size(), types.data());
+  file.write_shares(connectivity_path(kind, "_types"), H5T_NATIVE_INT32, {}, types.size(),
+                    types.data());
 }
 
 }  // namespace

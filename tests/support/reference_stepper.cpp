@@ -61,7 +61,11 @@ Vectors ReferenceStepper::friction(const Pairs& pairs, const Vectors& velocities
 Vectors ReferenceStepper::noise(const Pairs& pairs, std::int64_t step) const {
   Vectors f(r.size());
   for (const auto& pair : pairs) {
-    const double theta = reference_pair_noise(seed_, step, model_.tag(pair.i), model_.tag(pair.j));
+    const std::uint64_t i = model_.tag(pair.i);
+    const std::uint64_t j = model_.tag(pair.j);
+    const double theta = scheme_.bounded_noise || scheme_.integrator == Integrator::baoab
+                             ? reference_bounded_noise(seed_, step, i, j, model_.species_mask())
+                             : reference_pair_noise(seed_, step, i, j);
     const Vector force = pair.direction() * (std::sqrt(2 * kT_ * pair.coefficients.gamma / dt_) *
                                              pair.overlap * theta);
     f[pair.i] = f[pair.i] + force;
@@ -233,17 +237,11 @@ void ReferenceStepper::baoab() {
     return rate * model_.mobility(i);
   };
   Pairs pairs = model_.pairs(r, time_);
-  Vectors random(r.size());
   for (auto& pair : pairs) {
     const double ends = (model_.mobility(pair.i) > 0) + (model_.mobility(pair.j) > 0);
     pair.coefficients.gamma /= 1 + (rate_of(pair.i) + rate_of(pair.j)) / ends * dt_ / 2;
-    const double theta = reference_bounded_noise(seed_, step_ + 1, model_.tag(pair.i),
-                                                 model_.tag(pair.j), model_.species_mask());
-    const Vector force = pair.direction() * (std::sqrt(2 * kT_ * pair.coefficients.gamma / dt_) *
-                                             pair.overlap * theta);
-    random[pair.i] = random[pair.i] + force;
-    random[pair.j] = random[pair.j] - force;
   }
+  const Vectors random = noise(pairs, step_ + 1);
 
   const auto slow_kick = [&](double time) {
     v = pushed(v, advanced(model_.forces(r, time), model_.bonded_forces(r, time), -1), dt_ / 2);

@@ -51,7 +51,7 @@ struct SchemeTraits {
 /// In the order of the enumeration.
 inline constexpr std::array kSchemes = {
     SchemeTraits{"dpd-de", Thermostat::pair, SchemeTraits::half_step_velocity,
-                 " pair-geometry midpoint-pairs "},
+                 " pair-geometry midpoint-pairs noise "},
     SchemeTraits{"dpd-vv", Thermostat::pair,
                  SchemeTraits::carries_impulse | SchemeTraits::half_step_velocity, ""},
     SchemeTraits{"groot-warren", Thermostat::pair,
@@ -65,7 +65,7 @@ inline constexpr std::array kSchemes = {
     SchemeTraits{
         "aboba", Thermostat::pair,
         SchemeTraits::keeps_noise | SchemeTraits::exact_springs | SchemeTraits::favours_structure,
-        ""},
+        " noise "},
     SchemeTraits{"gjf", Thermostat::particle,
                  SchemeTraits::exact_springs | SchemeTraits::half_step_velocity,
                  " friction friction-variation convention "},
@@ -108,7 +108,8 @@ struct Scheme {
   double friction_variation = 0;  ///< gjf: gamma(z) = friction (1 + variation sin(2 pi z / L))
   Convention convention = Convention::gjf;
 
-  int bond_substeps = 1;  ///< baoab: the steps that the bonded forces take within one
+  int bond_substeps = 1;       ///< baoab: the steps that the bonded forces take within one
+  bool bounded_noise = false;  ///< dpd-de and aboba: baoab's cheaper noise, in place of a Gaussian
 
   const SchemeTraits& traits() const { return traits_of(integrator); }
   /// bond_substeps, if the integrator takes them.

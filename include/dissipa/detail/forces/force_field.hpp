@@ -27,16 +27,22 @@ class ForceField {
   void conservative(Span<Word4> sums);
   /// sums = f^C dt/2 + noise_share xi, where xi is the random impulse of a step. The pairs keep xi.
   void conservative_and_noise(Span<Word4> sums, std::int64_t step, float noise_share);
+  /// Likewise with bounded noise. It spoils `spare`.
+  void conservative_and_bounded_noise(Span<Word4> sums, std::int64_t step, float noise_share,
+                                      Span<Word4> spare);
   /// sums = f^C dt/2, and noise = xi, the bounded random impulse of a step. It spoils `spare`.
   /// The noise stays out of the stress, to which it adds nothing on average.
-  void conservative_and_bounded_noise(Span<Word4> sums, Span<Word4> noise, std::int64_t step,
-                                      Span<Word4> spare);
+  void conservative_and_separate_noise(Span<Word4> sums, Span<Word4> noise, std::int64_t step,
+                                       Span<Word4> spare);
   /// sums = (f^C + f^R + f^D(velocities)) dt/2
   void total(Span<Word4> sums, std::int64_t step, Span<Float4> velocities);
 
   /// sums += f^R dt, with the geometry at `sites`, from which the pairs take their weights.
   /// `half_steps` is the time that the sites belong to.
   void add_noise(Span<Word4> sums, std::int64_t step, Span<Word4> sites, std::int64_t half_steps);
+  /// Likewise with bounded noise. It spoils `spare`, which may be `sites` itself.
+  void add_bounded_noise(Span<Word4> sums, std::int64_t step, Span<const Word4> sites,
+                         std::int64_t half_steps, Span<Word4> spare);
   /// sums += f^D(velocities) duration. `times_applied` says how often that enters the momenta.
   void add_friction(Span<Word4> sums, Span<Float4> velocities, double duration, int times_applied);
   /// Likewise for a change of the velocities, which is the same in every image.
@@ -54,6 +60,7 @@ class ForceField {
   Span<const Word4> bonded_impulses();
   FirstPass describe_first_pass(Extra extra);
   void first_pass(Span<Word4> sums, const FirstPass& pass, const GhostRecords& shared = {});
+  FirstPass describe_bounded_pass(Extra extra, std::int64_t step, Span<Word4> spare);
   Noise pair_noise(std::int64_t step) const;
   float noise_amplitude() const;
 

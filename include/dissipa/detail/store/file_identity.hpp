@@ -24,7 +24,8 @@ inline constexpr const char* kModelDataset = "/parameters/model";
 
 /// What every HDF5 file carries: its kind and format, the program's version, the input and model.
 /// Returns the checksums of the last two, by dataset.
-std::map<std::string, std::uint64_t> write_identity(h5::File& file, const std::string& kind, const Settings& settings);
+std::map<std::string, std::uint64_t> write_identity(h5::File& file, const std::string& kind,
+                                                    const Settings& settings);
 
 /// The `/h5md` group.
 void write_h5md_group(h5::File& file);

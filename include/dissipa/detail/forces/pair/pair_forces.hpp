@@ -1,22 +1,27 @@
 #pragma once
 
+#include "dissipa/detail/forces/pair/bounded_geometry.hpp"
 #include "dissipa/detail/forces/pair/friction.hpp"
 #include "dissipa/detail/forces/pair/pair_table.hpp"
-#include "dissipa/detail/parallel/bounded_noise.hpp"
 
 DISSIPA_KERNELS_BEGIN
 
 /// What the first pass over new pairs adds to the conservative impulse of half a step.
-enum class Extra { nothing, kept_noise, noise_and_friction, separate_noise };
+enum class Extra {
+  nothing,
+  kept_noise,
+  noise_and_friction,
+  kept_bounded_noise,
+  separate_bounded_noise
+};
 
 struct FirstPass : PairGeometry {
   Extra extra;
   float half_step;    ///< dt / 2, over the momentum unit
   float noise_share;  ///< of the whole step's random impulse
   Friction friction;
-  // For Extra::separate_noise, under which `sites` hold keys in place of tags.
   BoundedNoise bounded_noise{};
-  Span<Word4> other_sums{};
+  Span<Word4> other_sums{};  ///< for separate noise
 };
 
 /// Applies the exact range test, keeps each pair's weight, and evaluates the law.
@@ -80,43 +85,38 @@ struct FirstPassTerm : FirstPass {
   }
 };
 
-/// The same with bounded noise, whose impulse of a whole step goes to sums of its own.
-template <class Law>
-struct ForceAndNoiseTerm : FirstPass {
+/// The same with bounded noise.
+template <class Law, Extra kExtra>
+struct BoundedFirstPassTerm : BoundedGeometry {
+  explicit BoundedFirstPassTerm(const FirstPass& pass)
+      : BoundedGeometry{pass.table, pass.sites, pass.bounded_noise, pass.amplitude},
+        half_step(pass.half_step),
+        noise_share(pass.noise_share),
+        other_sums(pass.other_sums) {}
+
+  float half_step;
+  float noise_share;
+  Span<Word4> other_sums;
+
   DISSIPA_INLINE void prefetch_records(const RecordPrefetcher& prefetcher) const {
     prefetcher(sites);
-    prefetcher(other_sums);
+    if constexpr (kExtra == Extra::separate_bounded_noise) prefetcher(other_sums);
   }
 
-  struct Loaded : PairDistance {
-    Word bits;
-  };
-  DISSIPA_INLINE Loaded load_pair(const First& first, const PairBlock& block) const {
-    const Separation s = separation_of(first, block, sites, table.length_per_site);
-    const Real squared = table.exclusion_width == 0
-                             ? dot(s.d, s.d)
-                             : table.distance_of(gather(table.sites, block.first), block).squared;
-    return {{s.d, squared, table.kind_of(s)},
-            bounded_noise.bits_of_pair(s.first_tag, s.second_tag)};
-  }
-
-  struct Prepared {
-    Vec d;
-    Distance distance;
-    Word kind;
-    Word bits;
-  };
-  DISSIPA_INLINE static Prepared prepare(const Loaded& loaded, const float* /*kept*/) {
-    return {loaded.d, Distance::from_square(loaded.squared), loaded.kind, loaded.bits};
-  }
-
-  DISSIPA_INLINE TwoImpulses operator()(const Prepared& pair, const PairBlock& block,
-                                        Tally& /*tally*/) const {
+  DISSIPA_INLINE auto operator()(const Prepared& pair, const PairBlock& block,
+                                 Tally& /*tally*/) const {
     const PairState state = table.state_at(pair.distance, pair.kind);
-    const Vec g = pair.d * (state.weight_over_r * table.root_gamma.at(pair.kind));
+    const Real weight_over_r = state.weight_over_r * table.root_gamma.at(pair.kind);
+    const Vec g = pair.d * weight_over_r;
     block.keep_weight(g);
-    return {pair.d * (Law::force_over_r(state) * half_step),
-            g * BoundedNoise::scaled(pair.bits, amplitude)};
+    const Real impulse_over_r = Law::force_over_r(state) * half_step;
+    const Real random = random_factor(pair);
+    if constexpr (kExtra == Extra::separate_bounded_noise) {
+      return TwoImpulses{pair.d * impulse_over_r, g * random};
+    } else {
+      block.keep_noise(random);
+      return pair.d * fused(random * noise_share, weight_over_r, impulse_over_r);
+    }
   }
 };
 
@@ -180,18 +180,20 @@ class PairForcesOf final : public PairForces {
  public:
   void first_pass(Domain& domain, const FirstPass& pass, const GhostRecords& shared,
                   Span<Word4> sums) const override {
-    constexpr Phase kPhase = Phase::conservative;
-    if (pass.extra == Extra::nothing) {
-      domain.add_pair_impulses(kPhase, sums, FirstPassTerm<Law, Extra::nothing>{pass}, shared,
-                               kAppliedTwice);
-    } else if (pass.extra == Extra::kept_noise) {
-      domain.add_pair_impulses(kPhase, sums, FirstPassTerm<Law, Extra::kept_noise>{pass}, shared,
-                               kAppliedTwice);
-    } else if (pass.extra == Extra::separate_noise) {
-      domain.add_pair_impulses(kPhase, sums, ForceAndNoiseTerm<Law>{pass}, shared, kAppliedTwice);
-    } else {
-      domain.add_pair_impulses(kPhase, sums, FirstPassTerm<Law, Extra::noise_and_friction>{pass},
-                               shared, kAppliedTwice);
+    const auto add = [&](const auto& term) {
+      domain.add_pair_impulses(Phase::conservative, sums, term, shared, kAppliedTwice);
+    };
+    switch (pass.extra) {
+      case Extra::nothing:
+        return add(FirstPassTerm<Law, Extra::nothing>{pass});
+      case Extra::kept_noise:
+        return add(FirstPassTerm<Law, Extra::kept_noise>{pass});
+      case Extra::noise_and_friction:
+        return add(FirstPassTerm<Law, Extra::noise_and_friction>{pass});
+      case Extra::kept_bounded_noise:
+        return add(BoundedFirstPassTerm<Law, Extra::kept_bounded_noise>(pass));
+      case Extra::separate_bounded_noise:
+        return add(BoundedFirstPassTerm<Law, Extra::separate_bounded_noise>(pass));
     }
   }
 
