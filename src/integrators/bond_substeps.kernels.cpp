@@ -126,7 +126,7 @@ void BondSubsteps::first_half(Span<Float4> velocities) {
   beads_.view.count = count;
   zero_on_device(memory + count, (length - count) * sizeof(Word4));
   copy_on_device(memory, domain_.bonds.slot_sites(), count * sizeof(Word4));
-  zero_on_device(array(2), 4 * length * sizeof(Word4));
+  zero_on_device(array(2), 3 * length * sizeof(Word4));
   elapsed_ = 0;
 
   const Beads beads = beads_;

@@ -103,11 +103,11 @@ void BondedForces::add(const Request& request) {
     kernel.coefficients = style.coefficients.data();
     kernel.coefficient_stride = style.stride;
     kernel.type_count = style.type_count;
-    const auto packs = static_cast<Index>((graph.terms[style.kind].size() + kWidth - 1) / kWidth);
+    const auto terms = static_cast<Index>(graph.terms[style.kind].size());
     if (tallies != nullptr) {
-      (*tallies)[style.kind] += style.law->measure(kernel, packs);
+      (*tallies)[style.kind] += style.law->measure(kernel, terms);
     } else {
-      style.law->evaluate(kernel, packs);
+      style.law->evaluate(kernel, terms);
     }
   }
 

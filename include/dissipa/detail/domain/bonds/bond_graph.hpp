@@ -17,10 +17,10 @@ struct BondedTerm {
   std::array<Site, kMostBeadsInTerm> sites{};
 };
 
-/// A rank's terms of one kind, as kernels read them. Each column ends in a pack of padding,
+/// A rank's terms of one kind, as kernels read them. Each column ends in packs of padding,
 /// whose beads are slot 0 and whose type is 0.
 struct TermColumns {
-  static constexpr std::size_t kPadding = 16;
+  static constexpr std::size_t kPadding = 48;
   std::array<std::vector<std::uint32_t>, kMostBeadsInTerm> beads;  ///< the slots, as record offsets
   std::vector<std::uint32_t> types;                                ///< from 1
   std::vector<std::int64_t> serials;                               ///< not padded

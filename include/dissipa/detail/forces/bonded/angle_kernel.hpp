@@ -20,6 +20,8 @@ struct Bend {
 
 template <class Law>
 struct AngleKernel : TermKernel {
+  static constexpr Index kPacksAtOnce = 1;
+
   /// A straight angle has no plane to bend in. A floor of a milliradian keeps its force finite.
   DISSIPA_INLINE static Bend bend_for_force(Real cosine) {
     const Real versine = larger(1.0F - magnitude(cosine), splat(0x1p-21F));

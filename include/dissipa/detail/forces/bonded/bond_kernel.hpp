@@ -14,9 +14,23 @@ inline constexpr bool kCanBreak<Law, decltype(void(&Law::overstretch))> = true;
 
 template <class Law>
 struct BondKernel : TermKernel {
+  /// A root and a division make a long wait, which several packs can share.
+  static constexpr Index kPacksAtOnce = kWidth > 1 ? 3 : 1;
+
   template <class... Sum>
-  DISSIPA_INLINE void operator()(Index pack, Sum&... tally) const {
-    const Index row = pack * kWidth;
+  DISSIPA_INLINE void operator()(Index item, Sum&... tally) const {
+    const Index first = item * kPacksAtOnce * kWidth;
+    Vec forces[kPacksAtOnce];
+    DISSIPA_UNROLL
+    for (Index k = 0; k < kPacksAtOnce; ++k) forces[k] = force_in(first + k * kWidth, tally...);
+    DISSIPA_UNROLL
+    for (Index k = 0; k < kPacksAtOnce; ++k)
+      apply(forces[k], beads[0] + first + k * kWidth, beads[1] + first + k * kWidth);
+  }
+
+  /// On the first beads of the pack that begins at this row.
+  template <class... Sum>
+  DISSIPA_INLINE Vec force_in(Index row, Sum&... tally) const {
     const Four<Word> a = gather(sites, beads[0] + row);
     const Four<Word> b = gather(sites, beads[1] + row);
     const auto type = load<Word>(types + row);
@@ -26,7 +40,6 @@ struct BondKernel : TermKernel {
     const Real squared = dot(d, d);
     const Real r = root(larger(squared, splat(kTinySquare)));
     const Real force_over_r = if_own(type, law.force_over_r(r));
-    apply(d * force_over_r, beads[0] + row, beads[1] + row);
     // Sub-steps know too little about the far beads of other ranks to find fault with them.
     const Real impulse = force_over_r * r * half_step;
     if (rarely(overflows(impulse)) && overflows(if_here(row, impulse)))
@@ -48,6 +61,7 @@ struct BondKernel : TermKernel {
       tally_lanes(tally..., Tally::laplacian, laplacian * share);
       tally_virial_lanes(tally..., d, d * (force_over_r * share));
     }
+    return d * force_over_r;
   }
 
   DISSIPA_INLINE void report_broken(Index row, Real overstretch) const {

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "dissipa/detail/domain/bonds/bond_graph.hpp"
 #include "dissipa/detail/domain/pairs/pair_traversal.hpp"
 #include "dissipa/detail/domain/particles/particle_view.hpp"
 #include "dissipa/detail/forces/law_registry.hpp"
@@ -88,8 +89,8 @@ class TermPasses {
 
   virtual ~TermPasses() = default;
   virtual std::vector<double> coefficients(const Parameters& parameters) const = 0;
-  virtual void evaluate(const TermKernel& kernel, Index packs) const = 0;
-  virtual Tally measure(const TermKernel& kernel, Index packs) const = 0;
+  virtual void evaluate(const TermKernel& kernel, Index terms) const = 0;
+  virtual Tally measure(const TermKernel& kernel, Index terms) const = 0;
 };
 
 /// `Kernel` has the geometry of a kind of term. It measures when it is given a tally.
@@ -99,11 +100,18 @@ class TermPassesOf final : public TermPasses {
   std::vector<double> coefficients(const Parameters& parameters) const override {
     return coefficients_of<Law>(parameters);
   }
-  void evaluate(const TermKernel& kernel, Index packs) const override {
-    for_each("bonded terms", packs, Kernel{kernel});
+  void evaluate(const TermKernel& kernel, Index terms) const override {
+    for_each("bonded terms", items_for(terms), Kernel{kernel});
   }
-  Tally measure(const TermKernel& kernel, Index packs) const override {
-    return sum_over("bonded terms", packs, Kernel{kernel});
+  Tally measure(const TermKernel& kernel, Index terms) const override {
+    return sum_over("bonded terms", items_for(terms), Kernel{kernel});
+  }
+
+ private:
+  static Index items_for(Index terms) {
+    constexpr Index kTerms = Kernel::kPacksAtOnce * kWidth;
+    static_assert(kTerms <= TermColumns::kPadding);
+    return (terms + kTerms - 1) / kTerms;
   }
 };
 
