@@ -63,6 +63,7 @@ def beside_lammps(
 def fluids(bench: Bench, name: str, vectors: str) -> Figures:
     for system in (PAPER, standard(bench)):
         steppings = [Stepping(scheme, system.dt) for scheme in HEADLINE_SCHEMES]
+        steppings.append(Stepping("dpd-de", system.dt, bounded_noise=True))
         yield from beside_lammps(bench, name, system, steppings, vectors)
 
 

@@ -8,14 +8,17 @@ class Stepping:
     integrator: str
     dt: float
     bond_substeps: int = 0
+    bounded_noise: bool = False
 
     def __str__(self) -> str:
         substeps = f" with {self.bond_substeps} sub-steps" if self.bond_substeps else ""
-        return f"{self.integrator} at dt = {self.dt}{substeps}"
+        noise = " with bounded noise" if self.bounded_noise else ""
+        return f"{self.integrator} at dt = {self.dt}{substeps}{noise}"
 
     def settings(self) -> dict[str, object]:
         substeps = {"run.bond-substeps": self.bond_substeps} if self.bond_substeps else {}
-        return {"run.integrator": self.integrator, "run.dt": self.dt, **substeps}
+        noise = {"run.noise": "bounded"} if self.bounded_noise else {}
+        return {"run.integrator": self.integrator, "run.dt": self.dt, **substeps, **noise}
 
 
 @dataclass(frozen=True)
@@ -24,11 +27,18 @@ class EqualBias:
     ours: list[Stepping]
 
 
-PAPER_FLUID = EqualBias(0.04, [Stepping("aboba", 0.105), Stepping("baoab", 0.087)])
+PAPER_FLUID = EqualBias(
+    0.04,
+    [
+        Stepping("aboba", 0.105, bounded_noise=True),
+        Stepping("aboba", 0.105),
+        Stepping("baoab", 0.087),
+    ],
+)
 """Judged by the potential energy."""
 
-STIFF_MELT = EqualBias(0.01, [Stepping("baoab", 0.07, bond_substeps=6)])
+STIFF_MELT = EqualBias(0.01, [Stepping("baoab", 0.07, bond_substeps=3)])
 """Judged by the bond energy."""
 
-BILAYER = EqualBias(0.02, [Stepping("baoab", 0.05, bond_substeps=4)])
-"""Provisional: the bias at these steps has not been measured."""
+BILAYER = EqualBias(0.02, [Stepping("baoab", 0.07, bond_substeps=3)])
+"""Judged by the potential energy and by the configurational temperature."""
