@@ -21,7 +21,7 @@ pytestmark = [
     pytest.mark.skipif(REFERENCE == PROGRAM, reason="DISSIPA_REFERENCE names no other build"),
 ]
 
-INTEGRATORS = ["dpd-de", "dpd-vv", "groot-warren", "shardlow", "pnhl", "aboba", "gjf"]
+INTEGRATORS = ["dpd-de", "dpd-vv", "groot-warren", "shardlow", "pnhl", "aboba", "gjf", "baoab"]
 BOUNDARIES = {
     "periodic": {},
     "shear": {"flow.shear-rate": 0.3},
@@ -45,6 +45,10 @@ FEATURES = {
     "periodic-poiseuille": {"flow.periodic-poiseuille": 0.05},
     "start-geometry": {"run.pair-geometry": "start"},
     "all-midpoint-pairs": {"run.midpoint-pairs": "all"},
+    "bounded-noise": {"run.noise": "bounded"},
+    "bounded-noise-in-aboba": {"run.integrator": "aboba", "run.noise": "bounded"},
+    "sheared-substeps": {"run.integrator": "baoab", "run.bond-substeps": 5} | BOUNDARIES["shear"],
+    "walled-substeps": {"run.integrator": "baoab", "run.bond-substeps": 6} | BOUNDARIES["walls"],
     "trap": {"run.integrator": "gjf", "trap.k": 0.1},
     "varying-friction": {"run.integrator": "gjf", "run.friction-variation": 0.5},
 }
