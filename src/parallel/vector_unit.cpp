@@ -1,6 +1,11 @@
 #include "dissipa/parallel/vector_unit.hpp"
 
+#include <fmt/format.h>
+
+#include <algorithm>
 #include <array>
+
+#include "dissipa/core/error.hpp"
 
 namespace dissipa {
 
@@ -32,6 +37,19 @@ std::string name_of(VectorUnit unit) {
 int width_of(VectorUnit unit) {
   if (unit == VectorUnit::avx512) return 16;
   return unit == VectorUnit::avx2 ? 8 : 1;
+}
+
+VectorUnit choose_vector_unit(VectorUnit wanted) {
+  const std::vector<VectorUnit> usable = usable_vector_units();
+  if (usable.empty())
+    throw InputError("run.vectors: this build has no vector unit that this CPU runs");
+  if (wanted == VectorUnit::automatic) return usable.front();
+  if (std::find(usable.begin(), usable.end(), wanted) == usable.end()) {
+    throw InputError(
+        fmt::format("run.vectors asks for {}, which this build or CPU lacks; use auto or {}",
+                    name_of(wanted), name_of(usable.front())));
+  }
+  return wanted;
 }
 
 }  // namespace dissipa

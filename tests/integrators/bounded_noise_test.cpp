@@ -61,7 +61,7 @@ TEST_CASE("dpd-de and aboba follow their equations with bounded noise") {
   for (const Scenario& scenario : bounded_scenarios()) {
     if (scenario.system.model().walls) continue;  // the reference has none
     CAPTURE(scenario.name);
-    check_steps(scenario.system, 1);
+    check_steps(with_regular_angles(scenario.system), 1);
   }
 }
 

@@ -1,7 +1,5 @@
 #include "support/checks.hpp"
 
-#include "dissipa/detail/core/exact_math.hpp"
-
 namespace dissipa::test {
 namespace {
 
@@ -20,14 +18,10 @@ std::vector<Scenario> substep_scenarios(int first_count) {
 
 TEST_CASE("bond sub-steps follow their equations, with every feature") {
   for (const int first_count : {2, 3}) {
-    for (Scenario& scenario : substep_scenarios(first_count)) {
-      // So many evaluations meet an angle that is nearly folded, where a force that goes as 1/sine
-      // has lost its digits. These laws have no such factor.
-      for (AngleType& type : scenario.system.model().angle_types)
-        type.style = type.theta0 == kPi ? AngleStyle::cosine : cosine_squared();
+    for (const Scenario& scenario : substep_scenarios(first_count)) {
       if (scenario.system.model().walls) continue;  // the reference has none
       CAPTURE(scenario.name, scenario.system.settings.scheme.bond_substeps);
-      check_steps(scenario.system, 2);
+      check_steps(with_regular_angles(scenario.system), 2);
     }
   }
 }

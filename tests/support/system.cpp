@@ -122,6 +122,12 @@ AngleStyle cosine_squared() {
   return static_cast<AngleStyle>(find_style("angle", "cosine/squared").value());
 }
 
+System with_regular_angles(System system) {
+  for (AngleType& type : system.model().angle_types)
+    type.style = type.theta0 == kPi ? AngleStyle::cosine : cosine_squared();
+  return system;
+}
+
 System paper_fluid() { return System({5, 5, 5}).fill(500); }
 
 std::vector<Integrator> all_integrators() {

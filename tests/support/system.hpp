@@ -50,6 +50,8 @@ struct System {
 
 BondType morse_bond(double depth, double alpha, double r0);
 AngleStyle cosine_squared();
+/// Near 0 and pi, a force that goes as 1/sine has lost its digits. This swaps such laws for others.
+System with_regular_angles(System system);
 
 /// Farago and Grønbech-Jensen's 500 particles.
 System paper_fluid();

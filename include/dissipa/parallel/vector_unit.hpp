@@ -10,6 +10,9 @@ enum class VectorUnit { automatic, avx512, avx2, portable };
 
 /// Those that this build holds and this CPU runs, widest first.
 std::vector<VectorUnit> usable_vector_units();
+/// The widest of those for `automatic`. Throws an InputError if the unit is not among them.
+VectorUnit choose_vector_unit(VectorUnit wanted);
+
 /// "auto", "avx512", "avx2" or "portable".
 std::string name_of(VectorUnit unit);
 /// Single-precision lanes.
