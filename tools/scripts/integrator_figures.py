@@ -15,20 +15,23 @@ import numpy as np
 from dissipa_tools.formatting import with_error
 from dissipa_tools.plot.style import legend, line_style, panels, save
 from dissipa_tools.run import Run
-from dissipa_tools.study.figures import column
+from dissipa_tools.study.figures import column, draw_line
 from dissipa_tools.study.paper import BASELINE_DT, MONTE_CARLO_ENERGY
 from dissipa_tools.study.status import FINISHED, status_of
 from dissipa_tools.study.table import Row, find_runs, read_table, state_of
 
 ROOT = Path(__file__).resolve().parents[2]
 FIGURES = ROOT / "docs" / "figures"
-SCHEMES = ("dpd-de", "dpd-vv", "groot-warren", "shardlow", "pnhl", "aboba", "gjf")
+SCHEMES = ("dpd-de", "dpd-vv", "baoab", "groot-warren", "shardlow", "aboba", "pnhl", "gjf")
 CONVENTIONS = {"gjf": "G-JF", "ito": "Itô", "stratonovich": "Stratonovich"}
 LIMITS = {
     "potential_energy": ("E", MONTE_CARLO_ENERGY.mean),
     "configurational_temperature": ("T_{conf}", 1.0),
     "kinetic_temperature": ("T_k", 1.0),
+    "half_step_temperature": ("T_{1/2}", 1.0),
 }
+# Fitted to dt = 0 in the runs of inputs/paper.study.
+DIFFUSION_LIMIT = 0.2640
 
 
 def print_table(header: list[str], rows: list[list[str]]) -> None:
@@ -72,17 +75,48 @@ def matching_step(rows: list[Row], name: str, baseline: Row) -> float:
     return math.exp(np.polyval(line, wanted))
 
 
-def compare_schemes() -> None:
-    ratios = json.loads((FIGURES / "integrator-costs.json").read_text())
-    costs = {scheme: statistics.median(values) for scheme, values in ratios.items()}
+def runs_by_scheme() -> dict[str, list[Row]]:
     table = [row for row in read_table(FIGURES / "integrators.csv") if state_of(row) == FINISHED]
     table.sort(key=lambda row: (SCHEMES.index(row["run.integrator"]), float(row["run.dt"])))
     lines: dict[str, list[Row]] = {}
     for row in table:
         lines.setdefault(f"{row['run.integrator']} {row['run.lambda']}".strip(), []).append(row)
+    return lines
+
+
+def compare_half_steps(longest: float) -> None:
+    lines = runs_by_scheme()
+    shown = {
+        "kinetic_temperature": ("temperature at the whole step, $T_k$", 1.0),
+        "half_step_temperature": ("temperature at the half step, $T_{1/2}$", 1.0),
+        "diffusion": ("diffusion coefficient $D$", DIFFUSION_LIMIT),
+    }
+    figure, axes = panels(columns=3)
+    cells = []
+    for index, scheme in enumerate(SCHEMES[:3]):
+        rows = [row for row in lines[scheme] if float(row["run.dt"]) <= longest]
+        for panel, name in zip(axes, shown, strict=True):
+            draw_line(panel, column(rows, "run.dt"), rows, name, index, scheme)
+        for row in rows:
+            values = [(float(row[n]), float(row[f"{n}_error"])) for n in (*LIMITS, "diffusion")]
+            cells.append([scheme, row["run.dt"], *(with_error(*value) for value in values)])
+    for panel, (label, limit) in zip(axes, shown.values(), strict=True):
+        panel.axhline(limit, color="0.3", linestyle=":", linewidth=1)
+        panel.set(xlabel="time step $dt$", ylabel=label)
+    axes[1].sharey(axes[0])
+    axes[0].autoscale()
+    legend(axes[0])
+    save(figure, FIGURES / "half-step.png")
+    print_table(["Scheme", "dt", "E", "T_conf", "T_k", "T_half", "D"], cells)
+
+
+def compare_schemes() -> None:
+    ratios = json.loads((FIGURES / "integrator-costs.json").read_text())
+    costs = {scheme: statistics.median(values) for scheme, values in ratios.items()}
+    lines = runs_by_scheme()
     (baseline,) = (row for row in lines["dpd-vv"] if float(row["run.dt"]) == BASELINE_DT)
 
-    figure, axes = panels(columns=3, height=3.8)
+    figure, axes = panels(rows=2, columns=2)
     summary = []
     for index, (label, rows) in enumerate(lines.items()):
         scheme = rows[0]["run.integrator"]
@@ -101,17 +135,17 @@ def compare_schemes() -> None:
             found = [f"{step:.3f}", f"{100 * step / BASELINE_DT / costs[scheme]:.0f}%"]
             cells += found if math.isfinite(step) else [f"over {longest}", "-"]
         summary.append(cells)
-    for panel, (symbol, _), linear in zip(axes, LIMITS.values(), (0.1, 1, 1), strict=True):
+    for panel, (symbol, _), linear in zip(axes, LIMITS.values(), (0.1, 1, 1, 1), strict=True):
         panel.axhline(0, color="0.6", linewidth=0.6)
         panel.set_yscale("symlog", linthresh=linear)
         panel.set_xscale("log")
         panel.set_xticks([0.4, 0.6, 1, 2, 3], ["0.4", "0.6", "1", "2", "3"])
         panel.set_xticks([], minor=True)
         panel.yaxis.set_major_formatter("{x:g}")
-        panel.set(
-            xlabel="cost of a time unit (DPD-VV at 0.05 = 1)", ylabel=f"bias of ${symbol}$, %"
-        )
-    legend(axes[-1])
+        panel.set_ylabel(f"bias of ${symbol}$, %")
+    for panel in axes[2:]:
+        panel.set_xlabel("cost of a time unit (DPD-VV at 0.05 = 1)")
+    legend(axes[1])
     save(figure, FIGURES / "bias-against-cost.png")
     header = [
         "Scheme",
@@ -173,8 +207,8 @@ def main() -> None:
     costs = commands.add_parser("costs", help="time a step of each scheme")
     costs.add_argument("program", nargs="?", default=str(ROOT / "build" / "dissipa"))
     costs.add_argument("--rounds", type=int, default=31)
-    costs.add_argument("--steps", type=int, default=1500)
-    commands.add_parser("schemes", help="draw bias against cost; print the efficiencies")
+    costs.add_argument("--steps", type=int, default=3000)
+    commands.add_parser("schemes", help="draw bias against cost and step; print the tables")
     conventions = commands.add_parser("conventions", help="draw the densities under G-JF")
     conventions.add_argument("runs", nargs="?", type=Path, help="default: the shipped table")
     arguments = parser.parse_args()
@@ -182,6 +216,7 @@ def main() -> None:
         measure_costs(arguments.program, arguments.rounds, arguments.steps)
     elif arguments.command == "schemes":
         compare_schemes()
+        compare_half_steps(longest=0.1)
     else:
         if arguments.runs:
             collect_densities(arguments.runs)

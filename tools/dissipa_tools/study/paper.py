@@ -207,9 +207,12 @@ def paper_figures(fluid: Fluid, max_dt: float) -> Iterator[tuple[str, Figure]]:
     right.set_title("(b)", loc="left", size="medium")
     yield "paper-energy", figure
 
-    figure, (axes,) = panels()
-    kT = fluid.parameter("system.kT")
-    draw(axes, "kinetic_temperature", "kinetic temperature $T_k$", kT, "$k_BT$")
+    temperatures = {"kinetic_temperature": "kinetic temperature $T_k$"}
+    if np.isfinite(column(shown, "half_step_temperature")).any():
+        temperatures["half_step_temperature"] = "temperature at the half step"
+    figure, sides = panels(columns=len(temperatures))
+    for axes, (name, label) in zip(sides, temperatures.items(), strict=True):
+        draw(axes, name, label, fluid.parameter("system.kT"), "$k_BT$")
     yield "paper-temperature", figure
 
     figure, (axes,) = panels()
