@@ -44,11 +44,13 @@ Measured deviation_of(const Series& series) {
   return {series.estimate().deviation, series.estimate().error / std::sqrt(2)};
 }
 
-void check_rows(const std::vector<TableRow>& rows, double time) {
+void check_rows(const std::vector<TableRow>& rows, double time, bool bounded_noise = false) {
   for (const TableRow& row : rows) {
+    if (bounded_noise && !traits_of(row.integrator).reads("noise")) continue;
     CAPTURE(name_of(row.integrator), row.dt, row.lambda);
     System system = paper_fluid().use(row.integrator, row.dt);
     system.settings.scheme.lambda = row.lambda;
+    system.settings.scheme.bounded_noise = bounded_noise;
     const Averaged found = settled_averages(system, time);
     check_agrees("E", mean_of(found.at("potential_energy")),
                  {row.energy, row.energy > 7.2 ? 0.001 : 0.0005});
@@ -117,6 +119,7 @@ void check_surface_tension(double time) {
 TEST_CASE("the pair schemes give the paper's fluid its known biases") {
   check_rows(kPaperRows, 150);
 }
+TEST_CASE("so they do with bounded noise") { check_rows(kPaperRows, 150, /*bounded_noise=*/true); }
 TEST_CASE("so they do at high friction") { check_high_friction(40); }
 TEST_CASE("pnhl gives the energy its canonical spread") { check_pnhl_fluctuations(600); }
 TEST_CASE("two fluids have their surface tension") { check_surface_tension(80); }
@@ -128,6 +131,10 @@ TEST_CASE("long runs: known biases", "[.slow]") {
   check_rows(kPaperRows, 2000);
   check_rows(kMorePaperRows, 1000);
   check_high_friction(300);
+}
+TEST_CASE("long runs: bounded noise", "[.slow]") {
+  check_rows(kPaperRows, 2000, /*bounded_noise=*/true);
+  check_rows(kMorePaperRows, 1000, /*bounded_noise=*/true);
 }
 TEST_CASE("long runs: Monte Carlo limit", "[.slow]") { check_limit(all_integrators(), 600); }
 TEST_CASE("long runs: surface tension", "[.slow]") { check_surface_tension(1000); }

@@ -106,6 +106,19 @@ def test_the_papers_claims_are_those_of_the_finished_runs_alone(tmp_path, tools)
     assert found["joined"] == [0.01, 0.03, 0.04, 0.05, 0.01, 0.02, 0.03, 0.05]
 
 
+def test_the_half_step_gets_a_panel_if_the_runs_measured_it():
+    rows = [row | {"finished": "yes"} for row in made_up_rows(np.random.default_rng(2))]
+    half = {"half_step_temperature": "1.25", "half_step_temperature_error": "0.01"}
+    plain, both = (
+        dict(paper_figures(split_fluids([row | more for row in rows])[0], 0.05))[
+            "paper-temperature"
+        ]
+        for more in ({}, half)
+    )
+    assert len(plain.axes) == 1
+    assert set(both.axes[1].lines[0].get_ydata()) == {1.25}
+
+
 def test_a_study_with_no_finished_run_makes_no_claim(tmp_path, tools):
     rows = [row | {"finished": "no"} for row in made_up_rows(np.random.default_rng(2))]
     claims = paper_text(tools, tmp_path, rows).split("\n\n")[2].splitlines()[2:]
