@@ -14,19 +14,6 @@ bool same(const Value& offered, const Value& given) {
 
 }  // namespace
 
-std::string key_of(const Style& style, const std::string& parameter) {
-  return style.kind == "pair" ? style.name + "-" + parameter : parameter;
-}
-
-Sign sign_of(const StyleParameter& parameter) {
-  if (parameter.range == StyleParameter::any) return Sign::any;
-  return parameter.range == StyleParameter::positive ? Sign::positive : Sign::not_negative;
-}
-
-std::string fallback_of(const StyleParameter& parameter) {
-  return parameter.fallback ? number_text(*parameter.fallback) : "";
-}
-
 void Coefficients::share_offers_of(const std::string& type) {
   offered_ = group_ + "." + type;
   records_all_ = keys_->find("system.start") == nullptr;

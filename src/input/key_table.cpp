@@ -4,9 +4,10 @@
 #include <map>
 #include <mutex>
 
-#include "dissipa/detail/input/coefficients.hpp"
 #include "dissipa/detail/lammps/header.hpp"
+#include "dissipa/detail/text/text.hpp"
 #include "dissipa/model/scheme.hpp"
+#include "dissipa/model/term_kinds.hpp"
 
 namespace dissipa {
 namespace {
@@ -193,6 +194,19 @@ const KeySpec& spec_of(const std::string& key) {
   if (first != last) pattern.replace(first + 1, last - first - 1, "*");
   const Table& table = current_table();
   return table.rows[table.places.at(pattern)];
+}
+
+std::string key_of(const Style& style, const std::string& parameter) {
+  return style.kind == "pair" ? style.name + "-" + parameter : parameter;
+}
+
+Sign sign_of(const StyleParameter& parameter) {
+  if (parameter.range == StyleParameter::any) return Sign::any;
+  return parameter.range == StyleParameter::positive ? Sign::positive : Sign::not_negative;
+}
+
+std::string fallback_of(const StyleParameter& parameter) {
+  return parameter.fallback ? number_text(*parameter.fallback) : "";
 }
 
 }  // namespace dissipa

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "dissipa/detail/lammps/header_reader.hpp"
 #include "dissipa/detail/text/text.hpp"
 
 namespace dissipa {

@@ -12,7 +12,7 @@ ROOT = Path(__file__).resolve().parents[2]
 FILES = [
     "src/new_layer/deep/in_the_build.cpp",
     "include/dissipa/detail/New-Layer/included.hpp",
-    "include/dissipa/detail/parallel/noise.hpp",
+    "include/dissipa/detail/domain/pairs/mask_collector.hpp",
     "include/dissipa/never_included.hpp",
     "examples/bond-law/src/main.cpp",
 ]

@@ -19,7 +19,7 @@ TIDY = ["clang-tidy", "--quiet", f"--config-file={ROOT / '.clang-tidy'}", "--ext
 INCLUDED = re.compile(r"^\.+ (.+)\n", re.MULTILINE)
 AS_A_HEADER = ["-x", "c++", "-Wno-pragma-once-outside-header", "-Wno-unused"]
 # AVX2's kernels are the same source as AVX-512's, but for the headers that this one includes.
-AVX2_HEADER = ROOT / "include/dissipa/detail/parallel/noise.hpp"
+AVX2_HEADER = ROOT / "include/dissipa/detail/domain/pairs/mask_collector.hpp"
 
 
 @dataclass

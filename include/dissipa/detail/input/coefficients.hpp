@@ -7,12 +7,6 @@
 
 namespace dissipa {
 
-/// A parameter's key within its section: "k" of a bond, but "morse-depth" of a pair.
-std::string key_of(const Style& style, const std::string& parameter);
-Sign sign_of(const StyleParameter& parameter);
-/// Empty if the parameter is required.
-std::string fallback_of(const StyleParameter& parameter);
-
 /// The coefficients of one pair of species or of one type of term. Its own section comes first,
 /// then the section of defaults, then the file of system.start.
 class Coefficients {

@@ -4,6 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "dissipa/forces/styles.hpp"
+
 namespace dissipa {
 
 enum class Sign { any, not_negative, positive };
@@ -39,5 +41,11 @@ const std::vector<KeySpec>& key_table();
 
 /// The row of a key such as "species.W.mass". Throws std::out_of_range if there is none.
 const KeySpec& spec_of(const std::string& key);
+
+/// A parameter's key within its section: "k" of a bond, but "morse-depth" of a pair.
+std::string key_of(const Style& style, const std::string& parameter);
+Sign sign_of(const StyleParameter& parameter);
+/// Empty if the parameter is required.
+std::string fallback_of(const StyleParameter& parameter);
 
 }  // namespace dissipa

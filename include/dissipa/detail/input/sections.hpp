@@ -6,7 +6,8 @@
 
 #include "dissipa/detail/input/keys.hpp"
 #include "dissipa/detail/lammps/findings.hpp"
-#include "dissipa/input/input.hpp"
+#include "dissipa/model/start.hpp"
+#include "dissipa/parallel/communicator.hpp"
 
 // The readers of the input's sections. Each validates its keys and records what they resolve to.
 

@@ -38,7 +38,4 @@ struct DataHeader {
   Coordinate offset() const { return box.to_fixed(0, std::remainder(tilt, box.length[0])); }
 };
 
-/// Reads up to the first section's heading, and stops on it. Throws BadText.
-DataHeader read_data_header(DataLines& lines, const DataOptions& options, DataFindings& findings);
-
 }  // namespace dissipa

@@ -3,10 +3,12 @@
 #include <limits>
 #include <optional>
 
-#include "dissipa/measure/sample.hpp"
+#include "dissipa/model/settings.hpp"
 #include "dissipa/model/term_kinds.hpp"
 
 namespace dissipa {
+
+struct Sample;
 
 /// xx, yy, zz, xy, xz, yz
 using Tensor = std::array<double, 6>;

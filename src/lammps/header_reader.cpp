@@ -1,4 +1,4 @@
-#include "dissipa/detail/lammps/header.hpp"
+#include "dissipa/detail/lammps/header_reader.hpp"
 
 #include <fmt/format.h>
 
