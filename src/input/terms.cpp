@@ -98,11 +98,9 @@ void check_default(Keys& keys, const std::string& group, const std::string& key,
   const auto takes_key = [&key](const Type& type) { return takes(style_of(type), key); };
   if (key == "style") {
     value->choice();
-  } else if (types.empty()) {
-    value->number();
-  } else if (std::none_of(types.begin(), types.end(), takes_key)) {
+  } else if (!types.empty() && std::none_of(types.begin(), types.end(), takes_key)) {
     notice_unused(keys, *value, style_of(types.front()));
-  } else if (!keys.is_recorded(value->name)) {
+  } else if (types.empty() || !keys.is_recorded(value->name)) {
     value->number();
   }
   if (types.empty()) keys.notice(fmt::format("[{0}] is not used: the system has no {0}s", group));

@@ -3,6 +3,7 @@
 #include "dissipa/detail/forces/force_field.hpp"
 #include "dissipa/detail/integrators/half_step.hpp"
 #include "dissipa/detail/measure/sums.hpp"
+#include "dissipa/measure/sample.hpp"
 
 DISSIPA_KERNELS_BEGIN
 

@@ -7,15 +7,18 @@
 
 DISSIPA_KERNELS_BEGIN
 
+template <class T>
+constexpr std::size_t kBytesOf = sizeof(T);
+
 template <class Pack, class T>
 DISSIPA_INLINE Pack load(const Span<T>& from) {
-  from.require(0, sizeof(Pack) / sizeof(T));
+  from.require(0, kBytesOf<Pack> / kBytesOf<T>);
   return load<Pack>(from.data());
 }
 
 template <class Pack, class T>
 DISSIPA_INLINE void store(Pack pack, const Span<T>& to) {
-  to.require(0, sizeof(Pack) / sizeof(T));
+  to.require(0, kBytesOf<Pack> / kBytesOf<T>);
   store(pack, to.data());
 }
 

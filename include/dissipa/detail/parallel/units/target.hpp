@@ -23,6 +23,8 @@
 #define DISSIPA_TARGET_PUSH
 #define DISSIPA_TARGET_POP
 #elif defined(__clang__)
+// A header of plain records has no function for the attribute to apply to.
+#pragma clang diagnostic ignored "-Wpragma-clang-attribute"
 #define DISSIPA_TARGET_PUSH \
   DISSIPA_PRAGMA(clang attribute push(__attribute__((target(DISSIPA_TARGET))), apply_to = function))
 #define DISSIPA_TARGET_POP DISSIPA_PRAGMA(clang attribute pop)
