@@ -1,6 +1,8 @@
 # Runs while installing. Writes the forwarding headers that released_headers.txt asks for, so that
-# programs written against release 1.0 still build. Needs source_dir, staging_dir and include_dir.
+# programs written against release 1.0 still build. Needs source_dir and staging_dir; with
+# include_dir, it also installs them.
 
+cmake_policy(VERSION 3.21)
 file(REMOVE_RECURSE "${staging_dir}")
 file(STRINGS "${source_dir}/cmake/released_headers.txt" rows REGEX "^[^#]")
 
@@ -40,6 +42,9 @@ endforeach()
 
 configure_file("${source_dir}/cmake/released_names.hpp.in"
   "${staging_dir}/dissipa/detail/released_names.hpp" @ONLY)
+if(NOT include_dir)
+  return()
+endif()
 set(ENV{CMAKE_INSTALL_ALWAYS} 1)  # a changed header must replace its plain copy, however new that is
 file(INSTALL "${staging_dir}/dissipa" DESTINATION "${include_dir}")
 unset(ENV{CMAKE_INSTALL_ALWAYS})

@@ -111,7 +111,7 @@ def test_a_program_of_release_1_0_builds_and_runs(prefix):
     shutil.copytree(ROOT / "tests/app/release-1.0", source)
     any_unit = [name for name in released if not name.startswith("parallel/units/")]
     lines = [f'#include "dissipa/{name}"\n' for name in any_unit]
-    (source / "every_header.hpp").write_text("".join(lines))
+    (source / "every_header.kernels.cpp").write_text("".join(lines))
     assert float(call(build_project(source, prefix) / "old")) == pytest.approx(0.5 * 4 * 1.5**2 / 2)
 
 

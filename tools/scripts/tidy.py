@@ -45,7 +45,7 @@ def check(folder: Path, file: Path, options: list[str]) -> Outcome:
 def main(folder: Path, jobs: int) -> bool:
     entries = json.loads((folder / "compile_commands.json").read_text())
     words = next(shlex.split(e["command"]) for e in entries if "/dissipa.dir/" in e["command"])
-    program_flags = words[1 : words.index("-o")]
+    program_flags = [f"-I{folder / 'released_headers'}", *words[1 : words.index("-o")]]
     outcomes: list[Outcome] = []
 
     def alone(file: Path, unit: str = "PORTABLE") -> tuple[Path, list[str]]:

@@ -1,8 +1,8 @@
-#include "every_header.hpp"
+#include "dissipa/domain/domain.hpp"
 
 DISSIPA_KERNELS_BEGIN
 
-static_assert(sizeof(State) == 64 && sizeof(Bodies) > 0 && sizeof(Particles) > 0);
+static_assert(sizeof(State) == 64 && std::is_class_v<Bodies> && std::is_class_v<Particles>);
 
 struct Drag {
   const Float4* velocities;

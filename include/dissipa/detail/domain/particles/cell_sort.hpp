@@ -1,6 +1,7 @@
 #pragma once
 
 #include "dissipa/detail/domain/particles/cell_grid.hpp"
+#include "dissipa/detail/domain/particles/local_particles.hpp"
 
 DISSIPA_KERNELS_BEGIN
 
