@@ -103,12 +103,7 @@ TEST_CASE("a data file gives the same start on any number of ranks", "[mpi]") {
 
 TEST_CASE("a data file reads the same however it was saved") {
   const Folder folder;
-  const auto outcome = [&folder](const std::string& data) {
-    folder.write("s.data", data);
-    const Input input = folder.read(kFromData);
-    return std::make_pair(resolved_text(input), numbers_of(input.make_start()));
-  };
-  const auto expected = outcome(kSmallData);
+  const auto expected = outcome_of(folder, kSmallData);
   const std::vector<std::pair<std::string, std::string>> changes = {
       {"\n", "\r\n"},
       {"\n", " # caf\xE9\n"},
@@ -129,13 +124,15 @@ TEST_CASE("a data file reads the same however it was saved") {
       {"1 1 12 5 70\n", "1 1 12 5 70"}};
   for (const auto& [from, to] : changes) {
     CAPTURE(to);
-    CHECK((outcome(replaced(kSmallData, from, to)) == expected));
+    CHECK((outcome_of(folder, replaced(kSmallData, from, to)) == expected));
   }
   for (const std::string style : {"", " # bond", " # angle", " # molecular"}) {
-    CHECK((outcome(replaced(replaced(kSmallData, " 0.0 ", " "), " # full", style)) == expected));
+    CHECK((outcome_of(folder, replaced(replaced(kSmallData, " 0.0 ", " "), " # full", style)) ==
+           expected));
   }
-  CHECK((outcome(replaced(replaced(kSmallData, "Masses", "Atom Type Labels\n1 W\n2 Oil\nMasses"),
-                          "70 1 2", "70 1 Oil")) == expected));
+  CHECK((outcome_of(folder,
+                    replaced(replaced(kSmallData, "Masses", "Atom Type Labels\n1 W\n2 Oil\nMasses"),
+                             "70 1 2", "70 1 Oil")) == expected));
 
   const std::string path = folder.write("s.data", "");
   gzFile file = gzopen(path.c_str(), "wb");

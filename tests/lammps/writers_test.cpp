@@ -23,12 +23,7 @@ std::string many_types(int count) {
 
 TEST_CASE("what other writers put around the same system changes nothing", "[mpi]") {
   const Folder folder;
-  const auto outcome = [&folder](const std::string& data) {
-    folder.write("s.data", data);
-    const Input input = folder.read(kFromData);
-    return std::make_pair(resolved_text(input), numbers_of(input.make_start()));
-  };
-  const auto expected = outcome(kSmallData);
+  const auto expected = outcome_of(folder, kSmallData);
   const std::vector<std::pair<std::string, std::string>> changes = {
       {"Bond Coeffs # harmonic", "Bond Coeffs #LAMMPSHarmonicBondPotential\n#\tk\tr_eq"},
       {"Angle Coeffs # harmonic", "Angle Coeffs #AngleType-Harmonic-1"},
@@ -41,7 +36,7 @@ TEST_CASE("what other writers put around the same system changes nothing", "[mpi
        "4 0 0 avec\n0 4 0 bvec\n0 0 8 cvec\n-2 0 1 abc origin"}};
   for (const auto& [from, to] : changes) {
     CAPTURE(to);
-    CHECK((outcome(replaced(kSmallData, from, to)) == expected));
+    CHECK((outcome_of(folder, replaced(kSmallData, from, to)) == expected));
   }
   for (const std::string style : {"gromos", "harmonic/restrain", "LAMMPSGromosBondPotential"}) {
     folder.write("s.data",

@@ -176,4 +176,11 @@ Angles
 )";
 inline constexpr const char* kFromData = "[system]\nstart = s.data\n[run]\ndt = 0.01\ntime = 0\n";
 
+/// The keys and the numbers of a run that starts from this data file.
+inline auto outcome_of(const Folder& folder, const std::string& data) {
+  folder.write("s.data", data);
+  const Input input = folder.read(kFromData);
+  return std::make_pair(resolved_text(input), numbers_of(input.make_start()));
+}
+
 }  // namespace dissipa::input_test
